@@ -1,0 +1,66 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { failure, GenStackError } from "../diagnostics/diagnostic.ts";
+import { checkDocument } from "../yaml/check.ts";
+import { readText } from "../yaml/read-text.ts";
+import { Source } from "../yaml/source.ts";
+import { COMMON_ATTRIBUTES } from "./common-attributes.ts";
+import { MANIFEST_SCHEMA, type Manifest } from "./manifest.ts";
+import { readToolFile } from "./tool-file.ts";
+import { DEFAULT_HOST, type ServiceType, type ToolFile } from "./types.ts";
+
+export const SERVICES = "templates/services";
+
+/** The types that `<root>/templates/services/<folder>` defines: its own, and its variants. */
+export function readServiceFolder(root: string, folder: string): ServiceType[] {
+  const path = `${SERVICES}/${folder}`;
+  const read = (name: string): string => readText(join(root, path, name), `${path}/${name}`);
+  const source = new Source(`${path}/service.yaml`, read("service.yaml"));
+  const manifest = checkDocument<Manifest>(source, MANIFEST_SCHEMA);
+  if (!manifest || source.diagnostics.length > 0) throw new GenStackError(source.diagnostics);
+
+  const names = readdirSync(join(root, path)).sort();
+  if (!names.includes("tools.ts")) throw failure("There is no tools.ts.", "Add it.", path);
+  const sources = new Map(
+    names.filter((name) => name.endsWith(".ts")).map((name) => [name, read(name)]),
+  );
+  const file = readToolFile(path, sources, manifest.prefix);
+  const grants = names.flatMap((name) => {
+    const extension = /^grant\.([\w.]+)\.hbs$/.exec(name)?.[1];
+    return extension ? [{ extension, template: read(name) }] : [];
+  });
+  const common = Object.entries(COMMON_ATTRIBUTES[manifest.protocol]).filter(
+    ([name]) => !manifest.without_attributes?.includes(name),
+  );
+
+  return Object.entries({ [folder]: manifest, ...manifest.variants }).map(([name, identity]) => ({
+    name,
+    title: identity.title,
+    aliases: identity.aliases ?? [],
+    category: manifest.category,
+    port: manifest.port,
+    host: identity.host ?? DEFAULT_HOST,
+    images: identity.images ?? [],
+    service: {
+      folder,
+      protocol: manifest.protocol,
+      prefix: identity.prefix,
+      keywords: [...new Set([name, ...(identity.aliases ?? []), ...(manifest.keywords ?? [])])],
+      testedAgainst: manifest.tested_against ?? "",
+      attributes: { ...Object.fromEntries(common), ...manifest.attributes },
+      subComponents: manifest.sub_components ?? {},
+      file: withPrefix(file, manifest.prefix, identity.prefix),
+      grants,
+      bundle: manifest.bundle ?? [],
+    },
+  }));
+}
+
+/** Renames whole tool names only, wherever they stand: SQL may hold other words with the prefix. */
+function withPrefix(file: ToolFile, from: string, to: string): ToolFile {
+  const tools = new Set(file.statements.map((statement) => statement.tool?.name));
+  const rename = (word: string): string => (tools.has(word) ? to + word.slice(from.length) : word);
+  return JSON.parse(JSON.stringify(file), (_key, value) =>
+    typeof value === "string" ? value.replace(/\w+/g, rename) : value,
+  );
+}

@@ -1,0 +1,91 @@
+import type { Json } from "../../templates/runtime/define/schema.ts";
+import type { Declaration } from "../../templates/runtime/define/service.ts";
+
+export interface Attribute {
+  type: "string" | "integer" | "boolean" | "list";
+  description: string;
+  secret?: boolean;
+  required?: boolean;
+  default?: Json;
+  enum?: string[];
+}
+
+export interface SubComponentKind {
+  description: string;
+  /** The attribute that holds its name in the backend. Default: `name`, else its own key. */
+  name_attribute?: string;
+  /** It covers every name that starts with its own. */
+  prefix?: boolean;
+  pattern?: string;
+  /** The kind that encloses it, given by an attribute of that name. */
+  within?: { kind: string; default?: string };
+}
+
+export interface ImportedName {
+  local: string;
+  /** As written in the import, such as `type A` or `a as b`. */
+  text: string;
+  form: "named" | "whole";
+}
+
+export interface TopLevelStatement {
+  /** With the comments above it. */
+  text: string;
+  declares: string[];
+  uses: string[];
+  tool?: Declaration;
+}
+
+/** A `tools.ts`, taken apart so that it can be cut without the compiler. */
+export interface ToolFile {
+  imports: { from: string; typeOnly: boolean; names: ImportedName[] }[];
+  statements: TopLevelStatement[];
+}
+
+/** What a type with tools adds. */
+export interface ServiceTemplate {
+  /** Its folder under `templates/services/`. */
+  folder: string;
+  protocol: "tcp" | "http" | "https";
+  prefix: string;
+  keywords: string[];
+  testedAgainst: string;
+  attributes: Record<string, Attribute>;
+  subComponents: Record<string, SubComponentKind>;
+  file: ToolFile;
+  grants: { extension: string; template: string }[];
+  bundle: { file: string; remove: string }[];
+}
+
+export interface ComponentType {
+  name: string;
+  title: string;
+  aliases: string[];
+  category: string;
+  port: number;
+  /** The default host, with `{name}` and `{namespace}`. */
+  host: string;
+  images: string[];
+  service?: ServiceTemplate;
+}
+
+export type ServiceType = ComponentType & { service: ServiceTemplate };
+
+/** `dist/catalog.json`, written when the package is built. */
+export interface CatalogIndex {
+  /** Changes with any template, so that cached bundles expire. */
+  fingerprint: string;
+  /** For each category, the categories that it may link to. */
+  links: Record<string, string[]>;
+  types: ComponentType[];
+}
+
+export const DEFAULT_HOST = "{name}.{namespace}.svc.cluster.local";
+
+export function isService(type: ComponentType): type is ServiceType {
+  return type.service !== undefined;
+}
+
+export function toolsOf({ service }: ComponentType): Declaration[] {
+  return service?.file.statements.flatMap((statement) => statement.tool ?? []) ?? [];
+}

@@ -1,0 +1,41 @@
+#!/usr/bin/env node
+import { CommanderError } from "commander";
+import { codeOf, messageOf } from "../../templates/runtime/define/errors.ts";
+import { failure, GenStackError } from "../diagnostics/diagnostic.ts";
+import { closest } from "../diagnostics/suggest.ts";
+import { finish } from "./output.ts";
+import { createProgram } from "./program.ts";
+
+// A reader such as `head` may go away early.
+process.stdout.on("error", () => {});
+
+const program = createProgram();
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else report(explain(error));
+}
+
+function explain(error: unknown): GenStackError {
+  if (error instanceof GenStackError) return error;
+  if (!/^E[A-Z]+$/.test(codeOf(error) ?? "")) throw error;
+  return failure(
+    messageOf(error),
+    "Check the path, its permissions and the free space, then run it again.",
+  );
+}
+
+function report({ diagnostics, exitCode }: GenStackError): void {
+  // A misspelt command reaches the default one as a stack's name.
+  const [word = ""] = program.args;
+  const command = closest(
+    word,
+    program.commands.map((each) => each.name()),
+  );
+  const misspelt = exitCode === 2 && command !== undefined && command !== word;
+  const fix = `Did you mean the command "${command}"?`;
+  const shown = diagnostics.map((each) => (misspelt ? { ...each, fix } : each));
+  finish({ ok: false, diagnostics: shown }, { json: process.argv.includes("--json") }, () => []);
+  process.exitCode = exitCode;
+}

@@ -1,0 +1,22 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { Command } from "commander";
+import { PACKAGE_ROOT } from "../package-root.ts";
+import { addServerCommands } from "./server-commands.ts";
+import { addStackCommands } from "./stack-commands.ts";
+
+export function createProgram(): Command {
+  const { version, description } = JSON.parse(
+    readFileSync(join(PACKAGE_ROOT, "package.json"), "utf8"),
+  );
+  const program = new Command("gen-stack")
+    .description(description)
+    .version(version)
+    .option("--root <dir>", "the folder that holds stacks/ (default: the working directory)")
+    .configureHelp({ showGlobalOptions: true })
+    .helpCommand(true)
+    .exitOverride();
+  addStackCommands(program);
+  addServerCommands(program);
+  return program;
+}

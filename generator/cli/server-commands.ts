@@ -1,0 +1,93 @@
+import { relative } from "node:path";
+import type { Command } from "commander";
+import { messageOf } from "../../templates/runtime/define/errors.ts";
+import { isRecord } from "../../templates/runtime/define/schema.ts";
+import type { VerifyReport } from "../commands/verify.ts";
+import { usageError } from "../diagnostics/diagnostic.ts";
+import { addCommand, flagsOf } from "./command.ts";
+import { bullet, count, finish, paint, say } from "./output.ts";
+
+const OUT = ["--out <dir>", "the folder for bundles (default: build/ under the root)"] as const;
+
+export function addServerCommands(program: Command): void {
+  addCommand(program, {
+    usage: "build [stack...]",
+    summary: "bundle each server into one file that runs with plain node",
+    example: "gen-stack build shop --out dist",
+    reports: true,
+  })
+    .option(...OUT)
+    .action(async (stacks: string[], _flags, command: Command) => {
+      const flags = flagsOf<{ out?: string }>(command);
+      const { build } = await import("../commands/build.ts");
+      finish(await build({ ...flags, stacks }), flags, ({ bundles }) =>
+        bundles.map(
+          ({ path, bytes }) => `built  ${relative(".", path)} (${Math.ceil(bytes / 1024)} KB)`,
+        ),
+      );
+    });
+
+  addCommand(program, {
+    usage: "verify [stack...]",
+    summary: "start each built server and hold it against access.json",
+    example: "gen-stack verify shop",
+    reports: true,
+  })
+    .option(...OUT)
+    .action(async (stacks: string[], _flags, command: Command) => {
+      const flags = flagsOf<{ out?: string }>(command);
+      const { verify } = await import("../commands/verify.ts");
+      finish(await verify({ ...flags, stacks }), flags, describeVerification);
+    });
+
+  addCommand(program, {
+    usage: "serve <stack>",
+    summary: "run a stack's server, on stdio unless --http is given",
+    example: "MCP_API_KEY=... gen-stack serve shop --http --port 8080",
+  })
+    .option("--http", "serve HTTP; needs MCP_API_KEY")
+    .option("--host <host>", "the address to listen on (default: 127.0.0.1)")
+    .option("--port <port>", "the port to listen on (default: 8080)")
+    .action(async (stack: string, _flags, command: Command) => {
+      const { root, http, host, port } = flagsOf<{ http?: true; host?: string; port?: string }>(
+        command,
+      );
+      const args = [http && "--http", host && `--host=${host}`, port && `--port=${port}`].flatMap(
+        (argument) => argument || [],
+      );
+      const { serve } = await import("../commands/serve.ts");
+      process.exitCode = await serve({ root, stack, args });
+    });
+
+  addCommand(program, {
+    usage: "call <stack> <tool> [json]",
+    summary: "call one tool and print its result, which is JSON",
+    example: `gen-stack call shop pg_query '{"sql": "select count(*) from orders"}'`,
+    reports: true,
+  }).action(async (stack: string, tool: string, json = "{}", _flags, command: Command) => {
+    const input = parseArguments(json);
+    const { call } = await import("../commands/call.ts");
+    const { ok, text } = await call({ root: flagsOf(command).root, stack, tool, arguments: input });
+    process.exitCode = ok ? 0 : 1;
+    say(text);
+  });
+}
+
+function parseArguments(json: string): Record<string, unknown> {
+  try {
+    const input: unknown = JSON.parse(json);
+    if (!isRecord(input)) throw new Error("it is another kind of value");
+    return input;
+  } catch (error) {
+    const fix = `Put one in single quotes, such as '{"limit": 10}'.`;
+    throw usageError(`The arguments are not a JSON object: ${messageOf(error)}.`, fix);
+  }
+}
+
+function describeVerification({ stacks }: VerifyReport): string[] {
+  return stacks.flatMap(({ stack, tools, findings }) =>
+    findings.length === 0
+      ? [`${paint("green", "verified")}  ${stack}: ${count(tools, "tool")}, as in access.json`]
+      : [`${paint("red", "failed")}    ${stack}`, ...findings.map(bullet)],
+  );
+}

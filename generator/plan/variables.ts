@@ -1,0 +1,64 @@
+import { referencesIn } from "../../templates/runtime/environment/references.ts";
+import { groupBy, sortedBy, sortedSet } from "../sorting.ts";
+import { isSecretAttribute } from "../stack/secrets.ts";
+import type { Component, Stack } from "../stack/stack.ts";
+import type { Path } from "../yaml/source.ts";
+
+/** One use of a variable. */
+export interface Variable {
+  name: string;
+  component: string;
+  attribute: string;
+  secret: boolean;
+  fallback: string | undefined;
+  path: Path;
+}
+
+/** The server's own secrets, which must never be sent to a backend. */
+const RESERVED = /^MCP_(API|STATE)_KEY(_FILE)?$/;
+
+/** The variables that the server reads: those of the linked components, and no others. */
+export function planVariables(stack: Stack, linked: Component[]): Variable[] {
+  const variables = sortedBy(
+    linked.flatMap(variablesOf),
+    (each) => `${each.name} ${each.component}`,
+  );
+  const byName = groupBy(variables, ({ name }) => name);
+  for (const { name, path } of variables) {
+    if (RESERVED.test(name)) {
+      stack.source.error(path, `${name} is the server's own key.`, "Use another variable.");
+    } else if (name.endsWith("_FILE") && byName.has(name.slice(0, -5))) {
+      const message = `${name} would also be read as the file that holds ${name.slice(0, -5)}.`;
+      stack.source.error(path, message, "Rename one of the two variables.");
+    }
+  }
+  const names = new Set(linked.map(({ name }) => name));
+  const unlinked = [...stack.components.values()].filter(({ name }) => !names.has(name));
+  for (const outside of unlinked.flatMap(variablesOf)) {
+    const inside = byName.get(outside.name)?.find(({ secret }) => secret || outside.secret);
+    if (!inside) continue;
+    stack.source.warn(
+      outside.path,
+      `The secret ${outside.name} is shared by ${inside.component}, which mcp links to, and ${outside.component}, which it does not.`,
+      `Give ${inside.component} a credential of its own, or the server holds ${outside.component}'s too.`,
+    );
+  }
+  return variables;
+}
+
+export function secretVariablesOf(component: Component): string[] {
+  return sortedSet(variablesOf(component).flatMap(({ name, secret }) => (secret ? [name] : [])));
+}
+
+function variablesOf({ name: component, type, attributes, path }: Component): Variable[] {
+  return Object.entries(attributes).flatMap(([attribute, value]) =>
+    referencesIn(value).map(({ name, fallback }) => ({
+      name,
+      fallback,
+      component,
+      attribute,
+      secret: isSecretAttribute(type, attribute),
+      path: [...path, "attributes", attribute],
+    })),
+  );
+}

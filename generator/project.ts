@@ -1,0 +1,101 @@
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { type Catalog, curatedCatalog } from "./catalog/catalog.ts";
+import {
+  type Diagnostic,
+  GenStackError,
+  hasErrors,
+  problem,
+  usageError,
+} from "./diagnostics/diagnostic.ts";
+import { suggest } from "./diagnostics/suggest.ts";
+import { type Plan, planStack } from "./plan/plan.ts";
+import { groupBy, sortedBy } from "./sorting.ts";
+import { findStackFiles, STACKS } from "./stack/discover.ts";
+import { defaultName, readStack } from "./stack/read.ts";
+import { dnsName, type Stack } from "./stack/stack.ts";
+import { readText } from "./yaml/read-text.ts";
+import { Source } from "./yaml/source.ts";
+
+export interface ProjectOptions {
+  /** The folder that holds `stacks/`. Default: the working directory. */
+  root?: string;
+  /** Stack names. Default: all. */
+  stacks?: string[];
+}
+
+/** The selected stacks of a repository, read and planned. */
+export interface Project {
+  root: string;
+  catalog: Catalog;
+  plans: Plan[];
+  /** No stack was named, so output that belongs to no stack is stale. */
+  complete: boolean;
+  diagnostics: Diagnostic[];
+}
+
+export const NO_STACKS = problem(
+  `There is no stack file in ${STACKS}/.`,
+  `Add ${STACKS}/<name>.yaml, or pass --root with the folder that holds ${STACKS}/.`,
+);
+
+/** Collects every problem and throws none of them. */
+export async function inspectProject(options: ProjectOptions): Promise<Project> {
+  const root = resolve(options.root ?? ".");
+  if (!existsSync(root)) throw usageError(`The root ${root} does not exist.`, "Check --root.");
+  const catalog = curatedCatalog();
+  const stacks: Stack[] = [];
+  const unreadable: { name: string; diagnostics: Diagnostic[] }[] = [];
+  for (const file of findStackFiles(root)) {
+    try {
+      stacks.push(readStack(new Source(file, readText(join(root, file), file)), catalog));
+    } catch (error) {
+      if (!(error instanceof GenStackError)) throw error;
+      unreadable.push({ name: defaultName(file), diagnostics: error.diagnostics });
+    }
+  }
+  checkNames(stacks);
+
+  const names = options.stacks ?? [];
+  const diagnosticsOf = (all: Stack[]): Diagnostic[] =>
+    all.flatMap(({ source }) => source.diagnostics);
+  const known = [...stacks, ...unreadable].map(({ name }) => name);
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown !== undefined) {
+    // A file with broken syntax may be the one that has this name.
+    const broken = diagnosticsOf(stacks.filter(({ source }) => source.documents.length === 0));
+    const fix = known.length > 0 ? suggest(unknown, known) : NO_STACKS.fix;
+    const missing = problem(`There is no stack "${unknown}".`, fix);
+    throw new GenStackError([...broken, missing], broken.length > 0 ? 1 : 2);
+  }
+  const isSelected = ({ name }: { name: string }): boolean =>
+    names.length === 0 || names.includes(name);
+  const selected = sortedBy(stacks.filter(isSelected), ({ name }) => name);
+  const plans = selected.map(planStack);
+  const diagnostics = [
+    ...unreadable.filter(isSelected).flatMap((each) => each.diagnostics),
+    ...diagnosticsOf(selected),
+  ];
+  return { root, catalog, plans, complete: names.length === 0, diagnostics };
+}
+
+/** A project whose selected stacks are all valid. */
+export async function loadProject(options: ProjectOptions, mayBeEmpty = false): Promise<Project> {
+  const project = await inspectProject(options);
+  if (hasErrors(project.diagnostics)) throw new GenStackError(project.diagnostics);
+  if (project.plans.length === 0 && !mayBeEmpty) throw new GenStackError([NO_STACKS]);
+  return project;
+}
+
+function checkNames(stacks: Stack[]): void {
+  for (const same of groupBy(stacks, ({ name }) => dnsName(name)).values()) {
+    for (const stack of same.length > 1 ? same : []) {
+      const other = same.find((each) => each !== stack);
+      stack.source.error(
+        ["name"],
+        `The stack "${stack.name}" would share its output with "${other?.name}" in ${other?.source.file}.`,
+        "Give one of them another name.",
+      );
+    }
+  }
+}

@@ -1,0 +1,48 @@
+import type { Plan } from "../plan/plan.ts";
+import { groupBy } from "../sorting.ts";
+import type { AccessFile } from "./access.ts";
+import { renderMermaid } from "./diagram.ts";
+import { notice } from "./files.ts";
+import { renderFile } from "./handlebars.ts";
+
+/** Mermaid gives up on larger diagrams, and so do readers. */
+const MOST_DRAWN = 150;
+
+export function renderEnvExample({ stack, variables }: Plan): string {
+  return renderFile("docs/env.example.hbs", {
+    notice: notice(stack.name),
+    variables: [...groupBy(variables, ({ name }) => name)].map(([name, uses]) => ({
+      name,
+      purpose: uses.map(({ component, attribute }) => `${component} ${attribute}`).join(", "),
+      optional: uses.every(({ fallback }) => fallback !== undefined),
+      fallback: uses[0]?.fallback?.replace(/\s+/g, " ") ?? "",
+    })),
+  });
+}
+
+export function renderReadme(plan: Plan, access: AccessFile, paths: string[]): string {
+  const { name, description, components } = plan.stack;
+  const head = renderFile("docs/readme-head.md.hbs", {
+    notice: notice(name),
+    name,
+    description: description ?? null,
+  });
+  const diagram =
+    components.size <= MOST_DRAWN ? `\`\`\`mermaid\n${renderMermaid(plan)}\n\`\`\`\n\n` : "";
+  const body = renderFile("docs/readme.md.hbs", {
+    name,
+    egress: access.egress,
+    credentials: access.credentials,
+    grants: paths.filter((path) => path.startsWith("grants/")),
+    tools: access.tools.map((tool) => ({
+      ...tool,
+      where: tool.grants
+        .map(
+          ({ scope, access, except }) =>
+            `${scope} (${access}${except ? `, not ${except.join(", ")}` : ""})`,
+        )
+        .join(", "),
+    })),
+  });
+  return head + diagram + body;
+}

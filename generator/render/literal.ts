@@ -1,0 +1,55 @@
+const WIDTH = 100;
+
+/** Source text to print as it is. Never built from stack text. */
+export class Code {
+  readonly text: string;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+}
+
+interface Style {
+  key(name: string): string;
+  trailingComma: string;
+}
+
+const JSON_STYLE: Style = { key: (name) => JSON.stringify(name), trailingComma: "" };
+
+const TYPESCRIPT_STYLE: Style = {
+  key(name) {
+    // Unless it is computed, this key would set the prototype.
+    if (name === "__proto__") return '["__proto__"]';
+    return /^[A-Za-z_]\w*$/.test(name) ? name : JSON.stringify(name);
+  },
+  trailingComma: ",",
+};
+
+/** JSON with each value on one line where it fits, which keeps diffs short. */
+export function printJson(value: unknown): string {
+  return `${print(value, JSON_STYLE, "", 0)}\n`;
+}
+
+export function printTypeScript(value: unknown, column = 0): string {
+  return print(value, TYPESCRIPT_STYLE, "", column);
+}
+
+function print(value: unknown, style: Style, indent: string, column: number): string {
+  if (value instanceof Code) return value.text;
+  if (typeof value !== "object" || value === null) return JSON.stringify(value);
+
+  const list = Array.isArray(value);
+  const inner = `${indent}  `;
+  const parts = Object.entries(value)
+    .filter(([, item]) => item !== undefined)
+    .map(([name, item]) => {
+      const label = list ? "" : `${style.key(name)}: `;
+      return label + print(item, style, inner, inner.length + label.length);
+    });
+  const [open, close] = list ? "[]" : "{}";
+  if (parts.length === 0) return `${open}${close}`;
+
+  const line = list ? `[${parts.join(", ")}]` : `{ ${parts.join(", ")} }`;
+  if (column + line.length < WIDTH && !line.includes("\n")) return line;
+  return `${open}\n${inner}${parts.join(`,\n${inner}`)}${style.trailingComma}\n${indent}${close}`;
+}

@@ -1,0 +1,31 @@
+import type { Plan } from "../plan/plan.ts";
+import { sortedBy } from "../sorting.ts";
+import { ACCESS_FILE, describeAccess } from "./access.ts";
+import { renderEnvExample, renderReadme } from "./documents.ts";
+import type { Files } from "./files.ts";
+import { renderGrants } from "./grants.ts";
+import { printJson } from "./literal.ts";
+import { renderServer } from "./server.ts";
+import { renderToolFile } from "./tool-file.ts";
+import { describeTopology } from "./topology.ts";
+
+/** Every file of one stack. The same plan gives the same bytes on any machine. */
+export function renderStack(plan: Plan): Files {
+  const access = describeAccess(plan);
+  const files: Files = new Map([
+    ["server.ts", renderServer(plan)],
+    [ACCESS_FILE, printJson(access)],
+    ["topology.json", printJson(describeTopology(plan))],
+    [".env.example", renderEnvExample(plan)],
+    ...plan.services.flatMap((service): [string, string][] => [
+      [`tools/${service.type.name}.ts`, renderToolFile(plan.stack.name, service)],
+      ...renderGrants(plan, service),
+    ]),
+  ]);
+  files.set("README.md", renderReadme(plan, access, [...files.keys()]));
+  return new Map(sortedBy(files, ([path]) => path));
+}
+
+export function renderStacks(plans: Plan[]): Map<string, Files> {
+  return new Map(plans.map((plan) => [plan.stack.name, renderStack(plan)]));
+}

@@ -1,0 +1,101 @@
+import type { Catalog } from "../catalog/catalog.ts";
+import { suggest } from "../diagnostics/suggest.ts";
+import { sortedBy } from "../sorting.ts";
+import type { Path, Source } from "../yaml/source.ts";
+import type { LinkEntry } from "./schema.ts";
+import { type AccessLink, type Component, type End, type Link, MCP } from "./stack.ts";
+
+interface Context {
+  source: Source;
+  catalog: Catalog;
+  components: Map<string, Component>;
+}
+
+export function readLinks(
+  context: Context,
+  entries: LinkEntry[],
+): { links: Link[]; accessLinks: AccessLink[] } {
+  const links: Link[] = [];
+  const accessLinks: AccessLink[] = [];
+  const seen = new Set<string>();
+  entries.forEach((entry, index) => {
+    const path = ["links", index];
+    const name = `from ${entry.from} to ${entry.to}`;
+    if (seen.has(name)) {
+      const fix = "Keep one, with the access that you mean.";
+      context.source.error([...path, "to"], `There are two links ${name}.`, fix);
+      return;
+    }
+    seen.add(name);
+    if (entry.from === MCP) accessLinks.push(...readAccessLink(context, path, entry));
+    else links.push(...readLink(context, path, entry));
+  });
+  return {
+    links: sortedBy(links, ({ from, to }) => `${from.text} ${to.text}`),
+    accessLinks: sortedBy(accessLinks, ({ to }) => to.text),
+  };
+}
+
+function readAccessLink(context: Context, path: Path, entry: LinkEntry): AccessLink[] {
+  const to = readEnd(context, [...path, "to"], entry.to);
+  if (!to) return [];
+  if (!to.component.type.service) {
+    context.source.error(
+      [...path, "to"],
+      `${to.component.name} has the type ${to.component.type.name}, which has no tools.`,
+      "Remove the link. gen-stack catalog lists the types that mcp can link to.",
+    );
+    return [];
+  }
+  return [{ to, path, access: entry.access ?? "read", allow: entry.allow, deny: entry.deny ?? [] }];
+}
+
+function readLink(context: Context, path: Path, entry: LinkEntry): Link[] {
+  const { source, catalog } = context;
+  const from = readEnd(context, [...path, "from"], entry.from);
+  const to = readEnd(context, [...path, "to"], entry.to);
+  if (!from || !to) return [];
+  for (const key of Object.keys(entry).filter((each) => each !== "from" && each !== "to")) {
+    const fix = "Remove it: other links only describe the stack.";
+    source.error([...path, key], `Only a link from ${MCP} takes ${key}.`, fix, "key");
+  }
+  const [one, other] = [from.component.type, to.component.type];
+  if (from.text === to.text) {
+    source.error([...path, "to"], `${to.text} is linked to itself.`, "Remove the link.");
+  } else if (!catalog.targetsOf(one).includes(other.category)) {
+    const fix = catalog.targetsOf(other).includes(one.category)
+      ? `Did you mean from: ${to.text}, to: ${from.text}? A link starts at the one that connects.`
+      : `A ${one.category} may link to: ${catalog.targetsOf(one).join(", ")}.`;
+    source.error([...path, "to"], `There is no link of type ${one.name}-${other.name}.`, fix);
+  }
+  return [{ from, to }];
+}
+
+function readEnd({ source, components }: Context, path: Path, text: string): End | undefined {
+  const [name = "", ...rest] = text.split("/");
+  const subName = rest.length > 0 ? rest.join("/") : undefined;
+  const component = components.get(name);
+  const sub = subName === undefined ? undefined : component?.subComponents.get(subName);
+  if (component && (sub || subName === undefined)) return { text, component, sub };
+  if (!source.listening) return void source.error(path, "Unknown link end.", "Correct it.");
+
+  // What was declared but could not be read has its own error already.
+  const declared = ["components", name, ...(component ? ["sub_components", `${subName}`] : [])];
+  if (name === MCP) {
+    source.error(
+      path,
+      `A link cannot have ${text} here.`,
+      `Links start at ${MCP}: swap from and to.`,
+    );
+  } else if (source.has(declared)) {
+    return undefined;
+  } else if (component) {
+    const declare = `Declare it under components.${name}.sub_components.`;
+    const fix = suggest(`${subName}`, component.subComponents.keys(), declare);
+    source.error(path, `${name} has no sub-component "${subName}".`, fix);
+  } else {
+    const fix = suggest(name, [MCP, ...components.keys()], "Declare it under components.");
+    source.error(path, `There is no component "${name}".`, fix);
+  }
+  return undefined;
+}

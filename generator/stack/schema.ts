@@ -1,0 +1,108 @@
+import type { Access } from "../../templates/runtime/define/config.ts";
+import { flag, listOf, mapOf, object, text, VERSION } from "../yaml/schema.ts";
+import { HOST_NAME } from "./server-schema.ts";
+import type { Attributes } from "./stack.ts";
+
+export interface SubComponentEntry {
+  type: string;
+  attributes?: Attributes;
+}
+
+export interface ComponentEntry {
+  type: string;
+  namespace?: string;
+  group?: string;
+  description?: string;
+  is_external?: boolean;
+  attributes?: Attributes;
+  sub_components?: Record<string, SubComponentEntry>;
+}
+
+export interface LinkEntry {
+  from: string;
+  to: string;
+  access?: Access;
+  allow?: string[];
+  deny?: string[];
+}
+
+/** A stack file once it has passed `STACK_SCHEMA`. */
+export interface StackFile {
+  name?: string;
+  domain?: string;
+  description?: string;
+  labels?: Record<string, string>;
+  components?: Record<string, ComponentEntry>;
+  links?: LinkEntry[];
+}
+
+export const STACK_NAME = text("The stack's name. Default: the file's name.", {
+  pattern: "^[A-Za-z0-9][A-Za-z0-9_-]{0,47}$",
+  expected: "at most 48 letters, digits, - and _, starting with a letter or digit",
+});
+
+const COMPONENT_NAME = text("A component's name.", {
+  pattern: "^[A-Za-z0-9][A-Za-z0-9_-]{0,62}$",
+  expected: "at most 63 letters, digits, - and _, starting with a letter or digit",
+});
+
+const SUB_COMPONENT_NAME = text("A sub-component's name.", {
+  pattern: "^[A-Za-z0-9_][A-Za-z0-9_.-]{0,127}$",
+  expected: "letters, digits, -, _ and . here, and put the real name in attributes.name",
+});
+
+const DESCRIPTION = text("What it is for, in your words.", { maxLength: 2000 });
+const ATTRIBUTES = mapOf("Settings, which depend on the type.", true);
+const TOOL_PATTERN = text("A tool's name, or a glob such as pg_list_*.", { maxLength: 100 });
+
+const SUB_COMPONENT = object(
+  "A part of a component, such as one database.",
+  { type: text("Its kind, such as database."), attributes: ATTRIBUTES },
+  ["type"],
+);
+
+export const COMPONENT_SCHEMA = object(
+  "One service or application.",
+  {
+    type: text("A type from the catalog, such as postgres or app."),
+    namespace: text("Its Kubernetes namespace. Default: its name.", {
+      pattern: "^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$",
+      expected: "a Kubernetes namespace: at most 63 lower-case letters, digits and -",
+    }),
+    group: text("A free label that queries and diagrams group by.", { maxLength: 100 }),
+    description: DESCRIPTION,
+    is_external: flag("It runs outside the stack."),
+    attributes: ATTRIBUTES,
+    sub_components: mapOf(
+      "Its parts. A link to one is confined to it.",
+      SUB_COMPONENT,
+      SUB_COMPONENT_NAME,
+    ),
+  },
+  ["type"],
+);
+
+const LINK = object(
+  "A link. One from mcp grants access; the others describe the stack.",
+  {
+    from: text("A component, or component/sub_component."),
+    to: text("A component, or component/sub_component."),
+    access: { type: "string", enum: ["read", "write"], description: "Default: read." },
+    allow: {
+      ...listOf("Only these tools. It never raises the access.", TOOL_PATTERN),
+      minItems: 1,
+    },
+    deny: listOf("Never these tools.", TOOL_PATTERN),
+  },
+  ["from", "to"],
+);
+
+export const STACK_SCHEMA = object("A gen-stack stack.", {
+  version: VERSION,
+  name: STACK_NAME,
+  domain: { ...HOST_NAME, description: "The domain under which components have subdomains." },
+  description: DESCRIPTION,
+  labels: mapOf("Labels that policy rules match on.", text("A label's value.")),
+  components: mapOf("The parts of the stack, by name.", COMPONENT_SCHEMA, COMPONENT_NAME),
+  links: listOf("What talks to what.", LINK),
+});

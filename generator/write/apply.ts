@@ -1,0 +1,55 @@
+import { mkdirSync, renameSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import type { Comparison } from "./compare.ts";
+import { MANIFEST, ownedBy, printManifest } from "./manifest.ts";
+
+/**
+ * Brings one folder in line. The manifest first owns both the old and the new content of each
+ * file, so a run that is killed at any point leaves only files that the next run knows as its own.
+ */
+export function applyChanges(root: string, comparison: Comparison, scratch: string): void {
+  const { folder, files, present, changes } = comparison;
+  if (changes.length === 0) return;
+  const manifest = join(root, folder, MANIFEST);
+  const final = ownedBy(files);
+  const during = new Map(present);
+  for (const [name, hashes] of final) {
+    during.set(name, [...new Set([...(present.get(name) ?? []), ...hashes])]);
+  }
+  replaceFile(manifest, printManifest(during), scratch);
+
+  for (const { path } of changes) {
+    const name = path.slice(folder.length + 1);
+    const text = files.get(name);
+    if (text !== undefined) replaceFile(join(root, path), text, scratch);
+    else if (name !== MANIFEST) removeFile(root, path);
+  }
+  if (files.size === 0) removeFile(root, `${folder}/${MANIFEST}`);
+  else if (printManifest(during) !== printManifest(final)) {
+    replaceFile(manifest, printManifest(final), scratch);
+  }
+}
+
+/** Readers see the old content or the new, never a part. `scratch` must be on the same disk. */
+export function replaceFile(path: string, content: string | Uint8Array, scratch: string): void {
+  mkdirSync(dirname(path), { recursive: true });
+  rmSync(scratch, { force: true });
+  try {
+    writeFileSync(scratch, content, { flag: "wx" });
+    renameSync(scratch, path);
+  } catch (error) {
+    rmSync(scratch, { force: true });
+    throw error;
+  }
+}
+
+function removeFile(root: string, path: string): void {
+  rmSync(join(root, path), { force: true });
+  try {
+    for (let folder = dirname(path); folder.includes("/"); folder = dirname(folder)) {
+      rmdirSync(join(root, folder));
+    }
+  } catch {
+    // The folder holds other files, so it stays.
+  }
+}

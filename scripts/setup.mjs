@@ -1,0 +1,13 @@
+// Makes a fresh clone ready: installs the locked dependencies if they are missing, then builds.
+import { execSync } from "node:child_process";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+
+const STAMP = "node_modules/.gen-stack-lock";
+const lock = readFileSync("package-lock.json", "utf8");
+
+if (!existsSync(STAMP) || readFileSync(STAMP, "utf8") !== lock) {
+  console.log("Installing dependencies.");
+  execSync("npm ci --include=dev --ignore-scripts --no-audit --no-fund", { stdio: "inherit" });
+  writeFileSync(STAMP, lock);
+}
+execSync("node scripts/build.mjs --types", { stdio: "inherit" });

@@ -1,0 +1,184 @@
+import { Agent } from "node:http";
+import { Agent as TlsAgent } from "node:https";
+import { invalidInput } from "../define/errors.ts";
+import type { Settings } from "../environment/settings.ts";
+import { parseExactJson } from "../results/exact-json.ts";
+import { HttpError, notJson, redirected, tooLarge } from "./http-errors.ts";
+import { exchange, type HttpReply } from "./http-exchange.ts";
+
+const LARGEST_REPLY = 32 * 1024 * 1024;
+const MOST_REDIRECTS = 3;
+
+type Parameters = Record<string, string | number | boolean | string[] | undefined>;
+
+export interface HttpRequest {
+  method?: string;
+  /** Below the component's `url`. Pass each part that an agent chose through `pathSegment`. */
+  path: string;
+  query?: Parameters;
+  headers?: Record<string, string>;
+  json?: unknown;
+  form?: Parameters;
+  body?: string | Buffer;
+  /** Whether it changes nothing. Default: for GET and HEAD. Only these are ever sent twice. */
+  safe?: boolean;
+  /** Stop reading here and set `cut`. Without it, a reply over 32 MB is an error. */
+  maxBytes?: number;
+  /** Keep the bytes as stored, whatever `Content-Encoding` says. */
+  raw?: boolean;
+  signal: AbortSignal;
+}
+
+export interface Outgoing {
+  url: URL;
+  method: string;
+  headers: Record<string, string>;
+  body: string | Buffer | undefined;
+}
+
+export interface HttpOptions {
+  /** The headers to add to a request. Default: from `token`, or `username` and `password`. */
+  authorize?(request: Outgoing): Record<string, string> | Promise<Record<string, string>>;
+  /** The backend's own message in an error reply. Default: the body. */
+  errorMessage?(body: string): string | undefined;
+}
+
+export interface HttpClient {
+  /** Throws `HttpError` for any status but 2xx. */
+  send(request: HttpRequest): Promise<HttpReply>;
+  /** The reply's JSON with exact numbers. `T` is not checked. */
+  json<T>(request: HttpRequest): Promise<T>;
+  close(): void;
+}
+
+/** Encodes a value so that it stays one segment of a path. */
+export function pathSegment(value: string): string {
+  if (value === "" || value === "." || value === "..") {
+    throw invalidInput(`${JSON.stringify(value)} cannot be part of a path.`, "Give a real name.");
+  }
+  return encodeURIComponent(value);
+}
+
+/** A client for the component's `url`, with its credentials, tenant and TLS settings. */
+export function createHttpClient(settings: Settings, options: HttpOptions = {}): HttpClient {
+  const { component } = settings;
+  const pooled = { keepAlive: true, timeout: 4000 };
+  const agents = {
+    plain: new Agent(pooled),
+    tls: new TlsAgent({ ...pooled, maxCachedSessions: 0 }),
+  };
+
+  async function sendTo(url: URL, request: HttpRequest, redirects: number): Promise<HttpReply> {
+    const method = request.method ?? "GET";
+    const safe = request.safe ?? (method === "GET" || method === "HEAD");
+    const secure = url.protocol === "https:";
+    const outgoing: Outgoing = { url, method, ...content(request) };
+    const authorization = await (options.authorize?.(outgoing) ?? credentials(settings));
+    const tenant = settings.optional("tenant");
+    const reply = await exchange({
+      ...outgoing,
+      headers: {
+        ...outgoing.headers,
+        ...authorization,
+        ...(tenant && { "x-scope-orgid": tenant }),
+      },
+      target: url.pathname + url.search,
+      agent: secure ? agents.tls : agents.plain,
+      tls: secure ? settings.tls(true) : undefined,
+      maxBytes: request.maxBytes ?? LARGEST_REPLY,
+      decompress: !request.raw && method !== "HEAD",
+      repeatable: safe,
+      signal: request.signal,
+    });
+    const { status, headers } = reply;
+    if (status >= 300 && status < 400 && headers.location) {
+      const next = new URL(headers.location, url);
+      if (next.origin !== url.origin || !safe || redirects >= MOST_REDIRECTS) {
+        throw redirected(component, next);
+      }
+      return sendTo(next, request, redirects + 1);
+    }
+    if (status >= 300) {
+      const text = reply.body.toString();
+      throw new HttpError(component, reply, options.errorMessage?.(text) ?? text, safe);
+    }
+    if (reply.cut && request.maxBytes === undefined) throw tooLarge(component);
+    return reply;
+  }
+
+  const send = async (request: HttpRequest): Promise<HttpReply> =>
+    sendTo(locate(settings, request), request, 0);
+
+  return {
+    send,
+    async json<T>(request: HttpRequest): Promise<T> {
+      const reply = await send({
+        ...request,
+        headers: { accept: "application/json", ...request.headers },
+      });
+      try {
+        return parseExactJson<T>(reply.body.toString());
+      } catch {
+        throw notJson(component, reply);
+      }
+    },
+    close(): void {
+      agents.plain.destroy();
+      agents.tls.destroy();
+    },
+  };
+}
+
+function baseUrl(settings: Settings): URL {
+  const text = settings.text("url");
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (!url || !/^https?:$/.test(url.protocol))
+    throw settings.invalid("url", "an http or https URL");
+  if (url.username || url.password) {
+    settings.protect(url.password);
+    throw settings.invalid("url", "free of credentials, which belong in username and password");
+  }
+  if (url.protocol === "http:" && settings.tls()) {
+    throw settings.invalid("url", "https, although the component has TLS settings");
+  }
+  return url;
+}
+
+function locate(settings: Settings, { path, query }: HttpRequest): URL {
+  const url = baseUrl(settings);
+  // URL would resolve these against the path, and so leave the scope that the caller checked.
+  if (/(^|[/\\])(\.|%2e){1,2}([/\\]|$)/i.test(path)) {
+    throw invalidInput("A path cannot hold . or .. as a segment.", "Give the name without them.");
+  }
+  url.pathname = url.pathname.replace(/\/+$/, "") + path;
+  url.search = [url.search.slice(1), encode(query ?? {})].filter(Boolean).join("&");
+  return url;
+}
+
+function encode(parameters: Parameters): string {
+  return Object.entries(parameters)
+    .flatMap(([name, value]) => [value ?? []].flat().map((item) => [name, item]))
+    .map((pair) => pair.map(encodeURIComponent).join("="))
+    .join("&");
+}
+
+function content(request: HttpRequest): Pick<Outgoing, "headers" | "body"> {
+  const headers = { ...(!request.raw && { "accept-encoding": "gzip" }), ...request.headers };
+  const typed = (type: string, body: string): Pick<Outgoing, "headers" | "body"> => ({
+    headers: { "content-type": type, ...headers },
+    body,
+  });
+  if (request.json !== undefined) return typed("application/json", JSON.stringify(request.json));
+  if (request.form) return typed("application/x-www-form-urlencoded", encode(request.form));
+  return { headers, body: request.body };
+}
+
+function credentials(settings: Settings): Record<string, string> {
+  const token = settings.optional("token");
+  if (token) return { authorization: `Bearer ${token}` };
+  const username = settings.optional("username");
+  if (!username) return {};
+  const pair = Buffer.from(`${username}:${settings.optional("password") ?? ""}`).toString("base64");
+  settings.protect(pair);
+  return { authorization: `Basic ${pair}` };
+}

@@ -1,0 +1,58 @@
+import type { Json } from "./schema.ts";
+
+export type Access = "read" | "write";
+
+export interface Limits {
+  /** Rows in a result when the call gives no `limit`. */
+  rows: number;
+  max_rows: number;
+  result_bytes: number;
+  timeout_seconds: number;
+  /** Calls in flight for each component. */
+  concurrent_calls: number;
+}
+
+/** The part of a backend that a link to a sub-component confines tools to. */
+export interface Scope {
+  /** The sub-component's type, such as `database`. */
+  kind: string;
+  /** Its name in the backend. */
+  name: string;
+  /** Set when `name` covers everything that starts with it. */
+  prefix?: true;
+  /** The enclosing scope, for kinds that nest. */
+  within?: { kind: string; name: string };
+}
+
+export interface LinkConfig {
+  target: string;
+  access: Access;
+  scope?: Scope;
+  tools: string[];
+}
+
+export interface InstanceConfig {
+  name: string;
+  /** As in the stack file, with `${NAME}` still unresolved. */
+  attributes: Record<string, Json>;
+  secretVariables: string[];
+  /** Variables that can switch this component's write tools off. */
+  writeSwitches: string[];
+  links: LinkConfig[];
+}
+
+export interface ServiceConfig {
+  type: string;
+  /** Loaded late, so that a driver that prints on import cannot reach stdout. */
+  tools: () => Promise<object>;
+  instances: InstanceConfig[];
+}
+
+/** Everything that a generated `server.ts` tells the runtime. */
+export interface ServerConfig {
+  stack: string;
+  limits: Limits;
+  hosts: string[];
+  origins: string[];
+  services: ServiceConfig[];
+}

@@ -1,0 +1,48 @@
+/** How a call ended, as the audit log and the metrics record it. */
+export type Outcome = "ok" | "refused" | "invalid" | "error" | "timeout" | "cancelled";
+
+export const UNKNOWN_EFFECT =
+  "The write may or may not have happened. Read the state before repeating it.";
+
+export interface Advice {
+  /** What the model should try next. */
+  next: string;
+  /** Whether the same call may succeed later. */
+  retry?: boolean;
+  outcome?: Exclude<Outcome, "ok">;
+}
+
+/** A failure worded for the model that made the call. */
+export class ToolError extends Error {
+  readonly next: string;
+  readonly retry: boolean;
+  readonly outcome: Exclude<Outcome, "ok">;
+
+  constructor(message: string, { next, retry = false, outcome = "error" }: Advice) {
+    super(message);
+    this.next = next;
+    this.retry = retry;
+    this.outcome = outcome;
+  }
+}
+
+/** The call asked for something that its link does not grant. */
+export function refusal(message: string, next: string): ToolError {
+  return new ToolError(message, { next, outcome: "refused" });
+}
+
+export function invalidInput(message: string, next: string): ToolError {
+  return new ToolError(message, { next, outcome: "invalid" });
+}
+
+export function messageOf(error: unknown): string {
+  if (error instanceof AggregateError && !error.message) {
+    return error.errors.map(messageOf).join("; ");
+  }
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function codeOf(error: unknown): string | undefined {
+  if (!(error instanceof Error)) return undefined;
+  return "code" in error && typeof error.code === "string" ? error.code : codeOf(error.cause);
+}

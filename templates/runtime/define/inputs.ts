@@ -1,0 +1,27 @@
+export const LIMIT = { type: "integer", minimum: 1, rowLimit: true } as const;
+
+export const PAGING = {
+  limit: LIMIT,
+  offset: { type: "integer", minimum: 0, description: "next_offset from the previous page." },
+} as const;
+
+export const TIME = {
+  type: "string",
+  description: "RFC 3339, Unix seconds, now or now-15m. Default: now.",
+} as const;
+
+export const TIME_RANGE = {
+  start: {
+    type: "string",
+    description: "RFC 3339, Unix seconds, now or now-15m. Default: one hour before end.",
+  },
+  end: TIME,
+} as const;
+
+export const SQL_PARAMS = {
+  type: "array",
+  description: "Values for the placeholders, in order. Send very large numbers as strings.",
+  items: {
+    anyOf: [{ type: "string" }, { type: "number" }, { type: "boolean" }, { type: "null" }],
+  },
+} as const;

@@ -1,0 +1,78 @@
+import type { InstanceConfig, Limits, LinkConfig, Scope } from "./config.ts";
+import type { Properties, Schema } from "./schema.ts";
+import type { Declaration } from "./service.ts";
+
+/** A tool as `tools/list` shows it. The generator writes `access.json` from the same function. */
+export interface ListedTool {
+  name: string;
+  title: string;
+  description: string;
+  inputSchema: Schema & { type: "object"; properties: Properties };
+  annotations: { readOnlyHint: boolean; destructiveHint: boolean; idempotentHint: boolean };
+}
+
+type Linked = Pick<InstanceConfig, "name" | "links">;
+
+export function hasTool(instance: Linked, tool: string): boolean {
+  return instance.links.some((link) => link.tools.includes(tool));
+}
+
+export function describeScope({ kind, name, prefix, within }: Scope): string {
+  const own = `${kind} ${JSON.stringify(prefix ? `${name}*` : name)}`;
+  return within ? `${own} in ${describeScope(within)}` : own;
+}
+
+/** `instances` holds every linked component of the tool's type, with or without the tool. */
+export function listTool(tool: Declaration, instances: Linked[], limits: Limits): ListedTool {
+  const holders = instances.filter((instance) => hasTool(instance, tool.name));
+  const properties = withLimits(tool.input, limits);
+  const required = [...(tool.required ?? [])];
+  if (instances.length > 1) {
+    const names = holders.map((instance) => instance.name);
+    properties.instance = { type: "string", enum: names, description: "Which component to use." };
+    if (holders.length > 1) required.unshift("instance");
+  }
+  const confinements = holders.flatMap(({ name, links }) => {
+    const words = confinement(links, tool.name);
+    return words
+      ? [`${instances.length > 1 ? `On ${name}, limited` : "Limited"} to ${words}.`]
+      : [];
+  });
+  return {
+    name: tool.name,
+    title: tool.title,
+    description: [tool.description, ...confinements].join(" "),
+    inputSchema: {
+      type: "object",
+      properties,
+      ...(required.length > 0 && { required }),
+      additionalProperties: false,
+    },
+    annotations: {
+      readOnlyHint: tool.access === "read",
+      destructiveHint: tool.access === "write" && tool.destructive,
+      idempotentHint: tool.access === "read" || tool.idempotent,
+    },
+  };
+}
+
+function withLimits(input: Properties, limits: Limits): Record<string, Schema> {
+  const description = `The most results to return. Default: ${limits.rows}.`;
+  return Object.fromEntries(
+    Object.entries(input).map(([name, { rowLimit, ...schema }]) => [
+      name,
+      rowLimit ? { ...schema, maximum: limits.max_rows, description } : schema,
+    ]),
+  );
+}
+
+function confinement(links: LinkConfig[], tool: string): string | undefined {
+  const scopes = (granted: boolean): string =>
+    links
+      .flatMap(({ scope, tools }) => (scope && tools.includes(tool) === granted ? [scope] : []))
+      .map(describeScope)
+      .join(", ");
+  const whole = links.some((link) => !link.scope && link.tools.includes(tool));
+  if (!whole) return scopes(true);
+  return scopes(false) ? `all but ${scopes(false)}` : undefined;
+}

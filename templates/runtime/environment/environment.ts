@@ -1,0 +1,65 @@
+import { readFileSync } from "node:fs";
+import { codeOf, ToolError } from "../define/errors.ts";
+import { Redactor } from "./redactor.ts";
+import { replaceReferences } from "./references.ts";
+
+/** The server's variables. Nothing is cached, so a rotated file is seen on the next read. */
+export class Environment {
+  readonly redactor = new Redactor();
+  readonly #variables: NodeJS.ProcessEnv;
+  readonly #secretNames = new Set<string>();
+
+  constructor(variables: NodeJS.ProcessEnv) {
+    this.#variables = variables;
+  }
+
+  /** Redacts these variables from now on, even if no call ever uses them. */
+  protect(names: string[]): void {
+    for (const name of names) {
+      this.#secretNames.add(name);
+      this.redactor.add(this.#variables[name] ?? "");
+      try {
+        this.read(name);
+      } catch {
+        // The call that needs the variable reports why it cannot be read.
+      }
+    }
+  }
+
+  /** The variable as it was given, even if empty. */
+  raw(name: string): string | undefined {
+    return this.#variables[name];
+  }
+
+  /** The content of `NAME_FILE` or else `NAME`; undefined if that is empty. */
+  read(name: string): string | undefined {
+    const file = this.#variables[`${name}_FILE`];
+    const value = file ? readValueFile(name, file) : this.#variables[name];
+    if (value?.startsWith("ENC[AES256_GCM,")) {
+      throw misconfigured(`${name} is still SOPS-encrypted.`, `decrypt ${name}`);
+    }
+    if (value && this.#secretNames.has(name)) this.redactor.add(value);
+    return value || undefined;
+  }
+
+  resolve(text: string): string {
+    return replaceReferences(text, ({ name, fallback }) => {
+      const value = this.read(name) ?? fallback;
+      if (value !== undefined) return value;
+      throw misconfigured(`The variable ${name} is not set.`, `set ${name} or ${name}_FILE`);
+    });
+  }
+}
+
+export function misconfigured(message: string, fix: string): ToolError {
+  return new ToolError(message, { next: `Ask the server's operator to ${fix}.` });
+}
+
+function readValueFile(name: string, file: string): string {
+  try {
+    return readFileSync(file, "utf8").replace(/\r?\n$/, "");
+  } catch (error) {
+    const message = `The file that ${name}_FILE names cannot be read (${codeOf(error)}).`;
+    throw misconfigured(message, `mount that file or correct ${name}_FILE`);
+  }
+}

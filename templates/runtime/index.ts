@@ -1,0 +1,19 @@
+export {
+  createHttpClient,
+  type HttpClient,
+  type HttpRequest,
+  pathSegment,
+} from "./backends/http-client.ts";
+export { HttpError } from "./backends/http-errors.ts";
+export type { HttpReply } from "./backends/http-exchange.ts";
+export type { Scope } from "./define/config.ts";
+export { invalidInput, refusal, ToolError } from "./define/errors.ts";
+export { LIMIT, PAGING, SQL_PARAMS, TIME, TIME_RANGE } from "./define/inputs.ts";
+export { type Call, defineService, defineTool } from "./define/service.ts";
+export type { Settings } from "./environment/settings.ts";
+export { textOrBase64 } from "./results/bytes.ts";
+export { exactNumber, parseExactJson } from "./results/exact-json.ts";
+export { page, takeWithin } from "./results/page.ts";
+export { type MetricData, pageSeries, stepSeconds } from "./results/series.ts";
+export { formatTime, parseDuration, parseTime, timeRange } from "./results/time.ts";
+export { startServer } from "./start.ts";

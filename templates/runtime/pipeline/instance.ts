@@ -1,0 +1,53 @@
+import type { InstanceConfig, LinkConfig } from "../define/config.ts";
+import type { Service, Tool } from "../define/service.ts";
+import type { Environment } from "../environment/environment.ts";
+import { Settings } from "../environment/settings.ts";
+
+/** One linked component: its links as they stand after the write switches, and its client. */
+export class Instance {
+  readonly name: string;
+  readonly links: LinkConfig[];
+  readonly settings: Settings;
+  readonly service: Service<unknown>;
+  callsInFlight = 0;
+  #client: Promise<unknown> | undefined;
+
+  constructor(
+    config: InstanceConfig,
+    service: Service<unknown>,
+    tools: Tool[],
+    environment: Environment,
+  ) {
+    environment.protect(config.secretVariables);
+    this.name = config.name;
+    this.service = service;
+    this.settings = new Settings(config.name, config.attributes, environment);
+    this.links = writesEnabled(config, environment)
+      ? config.links
+      : config.links.map((link) => withoutWrites(link, tools));
+  }
+
+  /** Opens the client on first use. A failed attempt is forgotten, so the next call tries again. */
+  client(): Promise<unknown> {
+    this.#client ??= Promise.resolve(this.settings)
+      .then((settings) => this.service.connect(settings))
+      .catch((error: unknown) => {
+        this.#client = undefined;
+        throw error;
+      });
+    return this.#client;
+  }
+
+  async close(): Promise<void> {
+    if (this.#client) await this.service.close?.(await this.#client);
+  }
+}
+
+function writesEnabled({ writeSwitches }: InstanceConfig, environment: Environment): boolean {
+  return writeSwitches.every((name) => (environment.raw(name) ?? "true").toLowerCase() === "true");
+}
+
+function withoutWrites(link: LinkConfig, tools: Tool[]): LinkConfig {
+  const reads = new Set(tools.filter((tool) => tool.access === "read").map((tool) => tool.name));
+  return { ...link, tools: link.tools.filter((name) => reads.has(name)) };
+}

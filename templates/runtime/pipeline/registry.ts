@@ -1,0 +1,57 @@
+import type { ServerConfig } from "../define/config.ts";
+import { hasTool, type ListedTool, listTool } from "../define/listing.ts";
+import { isRecord } from "../define/schema.ts";
+import type { Tool } from "../define/service.ts";
+import type { Environment } from "../environment/environment.ts";
+import { Instance } from "./instance.ts";
+import { Reach } from "./reach.ts";
+
+export interface Route {
+  instance: Instance;
+  reach: Reach;
+}
+
+export interface Entry {
+  tool: Tool;
+  listed: ListedTool;
+  /** The components that have the tool. */
+  routes: Route[];
+}
+
+export interface Registry {
+  entries: Map<string, Entry>;
+  instances: Instance[];
+}
+
+/** Joins the tool files with the links. A tool that no link grants is not registered. */
+export async function loadRegistry(
+  config: ServerConfig,
+  environment: Environment,
+): Promise<Registry> {
+  const entries: Entry[] = [];
+  const instances: Instance[] = [];
+  for (const linked of config.services) {
+    const tools = Object.values(await linked.tools()).filter(isTool);
+    const service = tools[0]?.service;
+    if (!service) continue;
+    const own = linked.instances.map((each) => new Instance(each, service, tools, environment));
+    instances.push(...own);
+    for (const tool of tools) {
+      const routes = own
+        .filter((each) => hasTool(each, tool.name))
+        .map((each) => route(each, tool));
+      if (routes.length === 0) continue;
+      entries.push({ tool, routes, listed: listTool(tool, own, config.limits) });
+    }
+  }
+  entries.sort((a, b) => (a.tool.name < b.tool.name ? -1 : 1));
+  return { entries: new Map(entries.map((entry) => [entry.tool.name, entry])), instances };
+}
+
+function route(instance: Instance, tool: Tool): Route {
+  return { instance, reach: new Reach(instance.links, (link) => link.tools.includes(tool.name)) };
+}
+
+function isTool(value: unknown): value is Tool {
+  return isRecord(value) && typeof value.handler === "function" && "service" in value;
+}

@@ -1,0 +1,26 @@
+const MAY_ROUND = /\d[\d.]{15}|\d[eE][+-]?\d{3}/;
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
+
+/** A number where a double holds the value exactly; otherwise the text, digit for digit. */
+export function exactNumber(text: string): number | string {
+  const value = Number(text);
+  if (text === "" || !(Math.abs(value) <= Number.MAX_SAFE_INTEGER)) return text;
+  if (!MAY_ROUND.test(text)) return value;
+  return significantDigits(String(value)) === significantDigits(text) ? value : text;
+}
+
+/** `JSON.parse`, but a number that it would round becomes a string. `T` is not checked. */
+export function parseExactJson<T = unknown>(json: string): T {
+  if (!MAY_ROUND.test(json)) return JSON.parse(json);
+  const quoted = json.replace(STRING_OR_NUMBER, (token) =>
+    token.startsWith('"') || typeof exactNumber(token) === "number" ? token : `"${token}"`,
+  );
+  return JSON.parse(quoted);
+}
+
+function significantDigits(number: string): string {
+  const digits = number.replace(/[eE].*|[-+.]/g, "");
+  let end = digits.length;
+  while (digits[end - 1] === "0") end -= 1;
+  return digits.slice(0, end).replace(/^0+/, "");
+}

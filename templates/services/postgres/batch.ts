@@ -1,0 +1,124 @@
+import { ToolError } from "gen-stack/runtime";
+import type { Connection, FieldDef, Submittable } from "pg";
+import { type Decoder, decoderFor } from "./values.ts";
+
+/** The driver holds a whole row in memory before it hands it over. */
+const LARGEST_ROW = 16 * 1024 * 1024;
+
+export type Parameter = string | number | boolean | null;
+
+export interface BatchOptions {
+  before: string[];
+  sql: string;
+  params: Parameter[];
+  after: string[];
+  maxRows: number;
+  maxBytes: number;
+  /** Let the server stop after `maxRows`. A write must run to its end instead. */
+  stopEarly: boolean;
+}
+
+export interface Rows {
+  columns: string[];
+  rows: unknown[][];
+  truncated: boolean;
+  /** The command tag, such as `UPDATE 3`. */
+  tag: string;
+}
+
+/**
+ * One statement and the commands around it, sent before a single Sync. That is one round trip,
+ * and a transaction pooler keeps all of it on one server connection.
+ */
+export class Batch implements Submittable {
+  readonly result: Promise<Rows>;
+  readonly #options: BatchOptions;
+  readonly #rows: Rows = { columns: [], rows: [], truncated: false, tag: "" };
+  #decoders: Decoder[] = [];
+  #completed = 0;
+  #keptBytes = 0;
+  #pendingBytes = 0;
+  #resolve: (rows: Rows) => void = () => {};
+  #reject: (error: unknown) => void = () => {};
+  #unwatch: () => void = () => {};
+
+  constructor(options: BatchOptions) {
+    this.#options = options;
+    this.result = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
+  }
+
+  submit(connection: Connection): void {
+    const { before, sql, params, after, maxRows, stopEarly } = this.#options;
+    const send = (text: string, values: Parameter[] = [], rows?: number): void => {
+      connection.parse({ name: "", text, types: [] }, true);
+      connection.bind(
+        { values: values.map((value) => (value === null ? null : `${value}`)) },
+        true,
+      );
+      if (rows !== undefined) connection.describe({ type: "P" }, true);
+      connection.execute({ rows: String(rows ?? 0) }, true);
+    };
+    this.#watchRowSize(connection);
+    connection.stream.cork();
+    for (const command of before) send(command);
+    send(sql, params, stopEarly ? maxRows + 1 : 0);
+    for (const command of after) send(command);
+    connection.sync();
+    connection.stream.uncork();
+  }
+
+  handleRowDescription({ fields }: { fields: FieldDef[] }): void {
+    this.#rows.columns = fields.map((field) => field.name);
+    this.#decoders = fields.map((field) => decoderFor(field.dataTypeID));
+  }
+
+  handleDataRow({ fields, length }: { fields: (string | null)[]; length: number }): void {
+    this.#pendingBytes = 0;
+    const { rows } = this.#rows;
+    if (rows.length >= this.#options.maxRows || this.#keptBytes > this.#options.maxBytes) {
+      this.#rows.truncated = true;
+      return;
+    }
+    // Each field has a four-byte length on the wire, which is more than it takes as JSON.
+    this.#keptBytes += length - 3 * fields.length - 6;
+    rows.push(fields.map((text, index) => (text === null ? null : this.#decoders[index]?.(text))));
+  }
+
+  handleCommandComplete({ text }: { text: string }): void {
+    if (this.#completed === this.#options.before.length) this.#rows.tag = text;
+    this.#completed += 1;
+  }
+
+  handlePortalSuspended(): void {
+    this.#completed += 1;
+  }
+
+  handleEmptyQuery(): void {
+    this.#completed += 1;
+  }
+
+  handleError(error: unknown): void {
+    this.#unwatch();
+    this.#reject(error);
+  }
+
+  handleReadyForQuery(): void {
+    this.#unwatch();
+    this.#resolve(this.#rows);
+  }
+
+  #watchRowSize({ stream }: Connection): void {
+    const count = (chunk: Buffer): void => {
+      this.#pendingBytes += chunk.length;
+      if (this.#pendingBytes <= LARGEST_ROW) return;
+      const next = "Select fewer columns, or a part of the value with left() or substr().";
+      this.handleError(new ToolError("A row of the result is larger than 16 MB.", { next }));
+      stream.destroy();
+    };
+    stream.on("data", count);
+    this.#unwatch = () => stream.off("data", count);
+  }
+}

@@ -1,0 +1,21 @@
+import { connect } from "node:net";
+import type { Client } from "pg";
+
+const CANCEL_REQUEST = 80_877_102;
+
+/** Asks the server, on a connection of its own, to stop what `client` is running. */
+export function cancelQuery(client: Client): void {
+  if (!("processID" in client && "secretKey" in client)) return;
+  const message = Buffer.alloc(16);
+  message.writeInt32BE(16, 0);
+  message.writeInt32BE(CANCEL_REQUEST, 4);
+  message.writeInt32BE(Number(client.processID), 8);
+  message.writeInt32BE(Number(client.secretKey), 12);
+
+  const socket = connect(client.port, client.host);
+  socket.setTimeout(2000, () => socket.destroy());
+  // If this fails, statement_timeout still ends the query.
+  socket.on("error", () => {});
+  // PgBouncer drops the request if this side closes first.
+  socket.resume().write(message);
+}

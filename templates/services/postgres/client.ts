@@ -1,0 +1,16 @@
+import { defineService } from "gen-stack/runtime";
+import { VolatileFunctions } from "./functions.ts";
+import { excessRights, inventory, probe, schema } from "./inspection.ts";
+import type { Postgres } from "./session.ts";
+
+export const postgres = defineService<Postgres>({
+  async connect(settings) {
+    const { Pools } = await import("./pools.ts");
+    return { settings, pools: new Pools(settings), functions: new VolatileFunctions() };
+  },
+  close: ({ pools }) => pools.close(),
+  probe,
+  inventory,
+  excessRights,
+  schema,
+});

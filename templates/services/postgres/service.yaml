@@ -1,0 +1,35 @@
+version: 1
+title: PostgreSQL
+category: database
+protocol: tcp
+port: 5432
+prefix: pg_
+images: [postgres, postgresql, postgis, pgvector, timescaledb, timescaledb-ha]
+keywords: [postgres, postgresql, sql, database]
+tested_against: PostgreSQL 15 and 17, directly and behind PgBouncer in transaction mode.
+
+variants:
+  cnpg:
+    title: CloudNativePG
+    prefix: cnpg_
+    host: "{name}-rw.{namespace}.svc.cluster.local"
+    images: []
+
+attributes:
+  database:
+    type: string
+    description: The database for calls that name none, under a link to the bare component.
+    default: postgres
+  allow_functions:
+    type: list
+    description: Volatile functions that you know to be harmless, and that read tools may call.
+
+sub_components:
+  database:
+    description: One database.
+    # psql would read a name with these as a connection string.
+    pattern: '^[^=:"-][^=:"]*$'
+
+bundle:
+  # The parser would start itself from a file that a bundle does not have.
+  - { file: libpg-query/wasm/index.js, remove: "\ninstantiate();\n" }

@@ -1,0 +1,60 @@
+import type { Call, Settings } from "gen-stack/runtime";
+import type { Parameter, Rows } from "./batch.ts";
+import type { VolatileFunctions } from "./functions.ts";
+import type { Pools } from "./pools.ts";
+
+export interface Postgres {
+  settings: Settings;
+  pools: Pools;
+  functions: VolatileFunctions;
+}
+
+export type PostgresCall = Call<Postgres>;
+
+/** The most rows that a listing reads from the catalog. */
+const LARGEST_LISTING = 100_000;
+
+export function chooseDatabase({ client, reach }: PostgresCall, name: string | undefined): string {
+  return reach.choose("database", name, client.settings.text("database"));
+}
+
+/** A database in reach, for facts that are the same from any of them. */
+export function anyDatabase(call: PostgresCall): string {
+  return call.reach.names("database")[0] ?? chooseDatabase(call, undefined);
+}
+
+/** `SET LOCAL`, because a pooler gives the session to someone else after the transaction. */
+export function transactionSettings({ limits }: PostgresCall): string[] {
+  return [
+    `SET LOCAL statement_timeout = ${Math.ceil(limits.timeout_seconds * 1000)}`,
+    // The guard's parser reads strings this way, and the server must agree with it.
+    "SET LOCAL standard_conforming_strings = on",
+  ];
+}
+
+/** Runs one statement in a read-only transaction that always rolls back. */
+export function read(
+  call: PostgresCall,
+  database: string,
+  statement: { sql: string; params: Parameter[]; maxRows: number; maxBytes: number },
+): Promise<Rows> {
+  const before = ["BEGIN READ ONLY", ...transactionSettings(call)];
+  const after = ["ROLLBACK", "DISCARD ALL"];
+  const batch = { ...statement, before, after, stopEarly: true };
+  return call.client.pools.run(database, batch, call.signal);
+}
+
+/** Runs one of this service's own catalog queries. `Row` is not checked. */
+export async function readCatalog<Row = Record<string, unknown>>(
+  call: PostgresCall,
+  database: string,
+  sql: string,
+  params: Parameter[] = [],
+): Promise<Row[]> {
+  const size = { maxRows: LARGEST_LISTING, maxBytes: Number.POSITIVE_INFINITY };
+  const { columns, rows, truncated } = await read(call, database, { sql, params, ...size });
+  if (truncated) throw new Error(`the listing has over ${LARGEST_LISTING} rows; name a schema`);
+  const named = (row: unknown[]): [string, unknown][] =>
+    columns.flatMap((column, index) => (row[index] === null ? [] : [[column, row[index]]]));
+  return rows.map((row) => Object.fromEntries(named(row)) as Row);
+}

@@ -1,0 +1,62 @@
+import { invalidInput, refusal } from "gen-stack/runtime";
+import { loadModule, parse } from "libpg-query";
+import wasm from "libpg-query/wasm/libpg-query.wasm";
+
+/** What Postgres's own parser finds in one statement. */
+export interface Statement {
+  /** The top node, such as `SelectStmt`. */
+  kind: string;
+  /** Every node type and clause in it, at any depth. */
+  parts: Set<string>;
+  /** What a DROP or RENAME applies to, such as `OBJECT_TABLE`. */
+  objectTypes: Set<string>;
+  functions: Set<string>;
+  /** Names after a dot. Postgres reads `x.f` as `f(x)` when there is no such column. */
+  fields: Set<string>;
+  relations: Set<string>;
+}
+
+let loading: Promise<void> | undefined;
+
+export async function parseStatement(sql: string): Promise<Statement> {
+  loading ??= loadModule({ wasm });
+  await loading;
+  const { stmts = [] } = await parse(sql).catch((error: Error) => {
+    throw invalidInput(`The SQL does not parse: ${error.message}.`, "Correct it and call again.");
+  });
+  const tree = stmts[0]?.stmt;
+  if (!tree) throw invalidInput("The SQL holds no statement.", "Send one statement.");
+  if (stmts.length > 1) {
+    throw refusal(`The SQL holds ${stmts.length} statements.`, "Send one statement in each call.");
+  }
+  return survey(tree);
+}
+
+function survey(tree: object): Statement {
+  const found: Statement = {
+    kind: Object.keys(tree)[0] ?? "",
+    parts: new Set(),
+    objectTypes: new Set(),
+    functions: new Set(),
+    fields: new Set(),
+    relations: new Set(),
+  };
+  const pending: object[] = [tree];
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    for (const [key, value] of Object.entries(node)) {
+      // A field such as `selectStmt` only holds a node, which has its own key.
+      if (!/^[a-z].*Stmt$/.test(key)) found.parts.add(key);
+      if (key === "funcname") found.functions.add(names(value).at(-1) ?? "");
+      if (key === "relname") found.relations.add(value);
+      if (key === "removeType" || key === "renameType") found.objectTypes.add(value);
+      if (key === "fields") for (const name of names(value).slice(1)) found.fields.add(name);
+      if (key === "indirection") for (const name of names(value)) found.fields.add(name);
+      if (typeof value === "object" && value !== null) pending.push(value);
+    }
+  }
+  return found;
+}
+
+function names(nodes: { String?: { sval?: string } }[]): string[] {
+  return nodes.flatMap((node) => node.String?.sval ?? []);
+}

@@ -1,0 +1,74 @@
+import { refusal } from "gen-stack/runtime";
+import type { Parameter } from "./batch.ts";
+import { guardNames, inWords } from "./guard.ts";
+import { type PostgresCall, transactionSettings } from "./session.ts";
+import { parseStatement, type Statement } from "./statement.ts";
+
+/** These outlive the call or take over the connection. */
+const NEVER =
+  /^(Transaction|VariableSet|Copy|Listen|Unlisten|Prepare|Execute|DeclareCursor|Discard|Load)Stmt$/;
+
+/** All that a confined link may run: these cannot act outside their database. */
+const WITHIN_DATABASE =
+  /^(Select|Insert|Update|Delete|Merge|Truncate|Call|Explain|Create|CreateTableAs|CreateSeq|AlterSeq|CreateSchema|CreateEnum|AlterEnum|AlterTable|Index|View|RefreshMatView|Vacuum|Drop|Rename)Stmt$/;
+const OWN_OBJECT = /^OBJECT_(TABLE|COLUMN|TABCONSTRAINT|INDEX|VIEW|MATVIEW|SEQUENCE|SCHEMA|TYPE)$/;
+const SEQUENCE_FUNCTION = /^(nextval|currval|lastval|setval)$/;
+
+/** Postgres refuses these inside a transaction. */
+const STANDS_ALONE = /^(Vacuum|Reindex|Createdb|Dropdb|AlterSystem)Stmt$/;
+
+/** Runs and commits one statement. */
+export async function write(
+  call: PostgresCall,
+  database: string,
+  sql: string,
+  params: Parameter[],
+): Promise<object> {
+  const statement = await parseStatement(sql);
+  await guardWrite(call, database, statement);
+  const alone = STANDS_ALONE.test(statement.kind) || statement.parts.has("concurrent");
+  const batch = {
+    before: alone ? [] : ["BEGIN", ...transactionSettings(call)],
+    sql,
+    params,
+    after: alone ? [] : ["COMMIT", "DISCARD ALL"],
+    maxRows: call.limits.rows,
+    maxBytes: call.limits.result_bytes,
+    stopEarly: false,
+  };
+  const { tag, ...returned } = await call.client.pools.run(database, batch, call.signal);
+  const count = / (\d+)$/.exec(tag)?.[1];
+  return {
+    command: tag.replace(/( \d+)+$/, ""),
+    ...(count && { rows_affected: Number(count) }),
+    ...(returned.columns.length > 0 && returned),
+  };
+}
+
+async function guardWrite(
+  call: PostgresCall,
+  database: string,
+  statement: Statement,
+): Promise<void> {
+  if (NEVER.test(statement.kind)) {
+    throw refusal(
+      `This tool does not run ${inWords(statement.kind)}.`,
+      "Each call is one statement in its own transaction. Combine changes with WITH.",
+    );
+  }
+  if (!call.reach.confined) return;
+
+  const outside =
+    [...statement.parts].find((part) => part.endsWith("Stmt") && !WITHIN_DATABASE.test(part)) ??
+    [...statement.objectTypes].find((type) => !OWN_OBJECT.test(type));
+  const catalog = [...statement.relations].find((name) => name.startsWith("pg_"));
+  if (outside || catalog) {
+    throw refusal(
+      `${catalog ?? inWords(outside ?? "")} could act outside the linked database.`,
+      "Change rows, tables, views and indexes only. More takes a link to the bare component.",
+    );
+  }
+  await guardNames(call, database, statement, ({ name, system }) => {
+    return system && !SEQUENCE_FUNCTION.test(name);
+  });
+}

@@ -1,0 +1,13 @@
+import { defineService } from "gen-stack/runtime";
+import type { Connection } from "./connection.ts";
+import { excessRights, probe, schema } from "./inspection.ts";
+
+export const valkey = defineService<Connection>({
+  async connect(settings) {
+    return new (await import("./connection.ts")).Connection(settings);
+  },
+  close: (connection) => connection.close(),
+  probe,
+  excessRights,
+  schema,
+});

@@ -1,0 +1,24 @@
+version: 1
+title: Valkey
+aliases: [redis]
+category: cache
+protocol: tcp
+port: 6379
+prefix: valkey_
+images: [valkey, redis, redis-stack, redis-stack-server, keydb]
+keywords: [valkey, redis, cache]
+tested_against: Redis 7.0, the release that Valkey was forked from, with ACLs and TLS.
+
+attributes:
+  database:
+    type: integer
+    description: The numbered database to use.
+    default: 0
+
+sub_components:
+  keyspace:
+    description: The keys that start with a prefix.
+    name_attribute: prefix
+    prefix: true
+    # An ACL pattern cannot hold a space, and a quote in one breaks the saved configuration.
+    pattern: "^[^\\s'\"]+$"
