@@ -48,7 +48,7 @@ export async function inspectProject(options: ProjectOptions): Promise<Project> 
   const unreadable: { name: string; diagnostics: Diagnostic[] }[] = [];
   for (const file of findStackFiles(root)) {
     try {
-      stacks.push(readStack(new Source(file, readText(join(root, file), file)), catalog));
+      stacks.push(readStack(root, new Source(file, readText(join(root, file), file)), catalog));
     } catch (error) {
       if (!(error instanceof GenStackError)) throw error;
       unreadable.push({ name: defaultName(file), diagnostics: error.diagnostics });

@@ -1,13 +1,16 @@
 // Builds dist/. Plain JavaScript, because it runs before anything is compiled.
 import { spawnSync } from "node:child_process";
-import { existsSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 rmSync("dist", { recursive: true, force: true });
 
+const common = { bundle: true, packages: "external", platform: "node", target: "node20" };
+
 await build({
+  ...common,
   entryPoints: {
     cli: "generator/cli/main.ts",
     index: "generator/index.ts",
@@ -16,13 +19,23 @@ await build({
   },
   outdir: "dist",
   chunkNames: "chunks/[name]-[hash]",
-  bundle: true,
   splitting: true,
-  packages: "external",
-  platform: "node",
   format: "esm",
-  target: "node20",
-  logLevel: "warning",
+});
+
+// Each is loaded only for a stack that links its service, and synchronously, hence CommonJS.
+const deriving = readdirSync("templates/services").filter((folder) =>
+  existsSync(`templates/services/${folder}/derive.ts`),
+);
+await build({
+  ...common,
+  entryPoints: deriving.map((folder) => ({
+    in: `templates/services/${folder}/derive.ts`,
+    out: folder,
+  })),
+  outdir: "dist/derive",
+  outExtension: { ".js": ".cjs" },
+  format: "cjs",
 });
 
 const { writeIndex } = await import("../dist/write-index.js");

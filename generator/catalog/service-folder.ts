@@ -20,11 +20,14 @@ export function readServiceFolder(root: string, folder: string): ServiceType[] {
   if (!manifest || source.diagnostics.length > 0) throw new GenStackError(source.diagnostics);
 
   const names = readdirSync(join(root, path)).sort();
-  if (!names.includes("tools.ts")) throw failure("There is no tools.ts.", "Add it.", path);
+  if (!names.includes("tools.ts") && !names.includes("derive.ts"))
+    throw failure("There is no tools.ts.", "Add it.", path);
   const sources = new Map(
     names.filter((name) => name.endsWith(".ts")).map((name) => [name, read(name)]),
   );
-  const file = readToolFile(path, sources, manifest.prefix);
+  const file = sources.has("tools.ts")
+    ? readToolFile(path, sources, manifest.prefix)
+    : { imports: [], statements: [] };
   const grants = names.flatMap((name) => {
     const extension = /^grant\.([\w.]+)\.hbs$/.exec(name)?.[1];
     return extension ? [{ extension, template: read(name) }] : [];
@@ -50,6 +53,7 @@ export function readServiceFolder(root: string, folder: string): ServiceType[] {
       attributes: { ...Object.fromEntries(common), ...manifest.attributes },
       subComponents: manifest.sub_components ?? {},
       file: withPrefix(file, manifest.prefix, identity.prefix),
+      derives: names.includes("derive.ts"),
       grants,
       bundle: manifest.bundle ?? [],
     },

@@ -53,6 +53,8 @@ export interface ServiceTemplate {
   attributes: Record<string, Attribute>;
   subComponents: Record<string, SubComponentKind>;
   file: ToolFile;
+  /** It has a `derive.ts`, which makes more tools from a component's own data. */
+  derives: boolean;
   grants: { extension: string; template: string }[];
   bundle: { file: string; remove: string }[];
 }

@@ -1,14 +1,12 @@
 import type { LinkConfig } from "../../templates/runtime/define/config.ts";
 import { matchesAny } from "../../templates/runtime/define/glob.ts";
 import type { Declaration } from "../../templates/runtime/define/service.ts";
-import { toolsOf } from "../catalog/types.ts";
 import { suggest } from "../diagnostics/suggest.ts";
 import type { AccessLink } from "../stack/stack.ts";
 import type { Source } from "../yaml/source.ts";
 
 /** The tools that one link grants: `access` sets the most, `allow` narrows it, and `deny` wins. */
-export function grantLink(source: Source, link: AccessLink): LinkConfig {
-  const all = toolsOf(link.to.component.type);
+export function grantLink(source: Source, link: AccessLink, all: Declaration[]): LinkConfig {
   checkPatterns(source, link, all);
   const granted = all
     .filter((tool) => tool.access === "read" || link.access !== "read")

@@ -1,20 +1,22 @@
 import type { InstanceConfig, Limits } from "../../templates/runtime/define/config.ts";
 import { hasTool, type ListedTool, listTool } from "../../templates/runtime/define/listing.ts";
-import type { Declaration } from "../../templates/runtime/define/service.ts";
-import { isService, type ServiceType, toolsOf } from "../catalog/types.ts";
+import { isService, type ServiceType } from "../catalog/types.ts";
 import { groupBy, sortedBy, sortedSet } from "../sorting.ts";
 import { DEFAULT_LIMITS } from "../stack/server-schema.ts";
 import { type Component, dnsName, type Stack, variableName } from "../stack/stack.ts";
+import { type AvailableTool, availableTools } from "./derive.ts";
 import { grantLink } from "./grant.ts";
 import { planVariables, secretVariablesOf, type Variable } from "./variables.ts";
 
 export interface PlannedInstance {
   component: Component;
   config: InstanceConfig;
+  /** What its links could have granted. */
+  available: AvailableTool[];
 }
 
 export interface PlannedTool {
-  declaration: Declaration;
+  declaration: AvailableTool;
   listed: ListedTool;
 }
 
@@ -42,6 +44,7 @@ export function planStack(stack: Stack): Plan {
   const services = [...groupBy(instances, ({ component }) => component.type)].flatMap(
     ([type, own]) => (isService(type) ? [planService(type, own, limits)] : []),
   );
+  checkToolNames(stack, services);
   const workload = `${/^\d/.test(stack.name) ? "stack-" : ""}${dnsName(stack.name)}-mcp`;
   return {
     stack,
@@ -71,13 +74,16 @@ function planLimits(given: Partial<Limits>): Limits {
 /** A component whose links grant no tool gets no credentials and no egress either. */
 function planInstances(stack: Stack): PlannedInstance[] {
   return [...groupBy(stack.accessLinks, ({ to }) => to.component)].flatMap(([component, own]) => {
-    const links = own.map((link) => grantLink(stack.source, link));
+    checkRequired(stack, component);
+    const available = availableTools(stack, component);
+    // With no tool at all, the reason has been reported, and patterns would only add noise.
+    if (available.length === 0) return [];
+    const links = own.map((link) => grantLink(stack.source, link, available));
     if (links.every((link) => link.tools.length === 0)) {
       const message = `The links to ${component.name} grant no tool.`;
       stack.source.warn(own[0]?.path ?? [], message, "Remove them, or loosen allow and deny.");
       return [];
     }
-    checkRequired(stack, component);
     const { name, type, attributes } = component;
     const writes = links.some((link) => link.access !== "read");
     const switches = writes ? [name, type.name, ...type.aliases] : [];
@@ -85,7 +91,9 @@ function planInstances(stack: Stack): PlannedInstance[] {
       switches.map((each) => `MCP_${variableName(each)}_WRITE_ACCESS`),
     );
     const secretVariables = secretVariablesOf(component);
-    return [{ component, config: { name, attributes, secretVariables, writeSwitches, links } }];
+    return [
+      { component, available, config: { name, attributes, secretVariables, writeSwitches, links } },
+    ];
   });
 }
 
@@ -103,10 +111,20 @@ function planService(
   limits: Limits,
 ): PlannedService {
   const configs = instances.map(({ config }) => config);
-  const tools = toolsOf(type)
+  const tools = [...new Set(instances.flatMap(({ available }) => available))]
     .filter((tool) => configs.some((config) => hasTool(config, tool.name)))
     .map((declaration) => ({ declaration, listed: listTool(declaration, configs, limits) }));
   return { type, instances, tools };
+}
+
+function checkToolNames({ source }: Stack, services: PlannedService[]): void {
+  const tools = services.flatMap((service) => service.tools);
+  for (const [name, same] of groupBy(tools, ({ listed }) => listed.name)) {
+    const owner = same.findLast(({ declaration }) => declaration.component)?.declaration.component;
+    if (same.length === 1) continue;
+    const path = ["components", owner ?? ""];
+    source.error(path, `Two tools would be called ${name}.`, "Rename the component.", "key");
+  }
 }
 
 function planHosts({ server, domain }: Stack, workload: string): string[] {

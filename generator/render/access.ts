@@ -1,5 +1,6 @@
 import type { Access, Limits, LinkConfig, Scope } from "../../templates/runtime/define/config.ts";
 import type { ListedTool } from "../../templates/runtime/define/listing.ts";
+import type { Json } from "../../templates/runtime/define/schema.ts";
 import { instancesOf, type Plan, type PlannedService, type PlannedTool } from "../plan/plan.ts";
 import type { Variable } from "../plan/variables.ts";
 import { sortedBy } from "../sorting.ts";
@@ -23,6 +24,8 @@ export interface ToolAccess {
   destructive: boolean;
   idempotent: boolean;
   input: ListedTool["inputSchema"];
+  /** What a tool that comes from a component's own data does. */
+  definition?: Json;
 }
 
 /** `access.json`: any change to a stack that changes what its server can do changes this. */
@@ -110,6 +113,7 @@ function describeTool(
     destructive: listed.annotations.destructiveHint,
     idempotent: listed.annotations.idempotentHint,
     input: listed.inputSchema,
+    definition: declaration.definition,
   };
 }
 

@@ -1,6 +1,7 @@
 import type { ToolFile, TopLevelStatement } from "../catalog/types.ts";
-import type { PlannedService } from "../plan/plan.ts";
+import type { PlannedService, PlannedTool } from "../plan/plan.ts";
 import { notice } from "./files.ts";
+import { printTypeScript } from "./literal.ts";
 
 const WIDTH = 100;
 
@@ -12,7 +13,18 @@ export function renderToolFile(stack: string, { type, tools }: PlannedService): 
   const needed = namesNeededBy(roots, file.statements);
   const kept = file.statements.filter(({ declares }) => declares.some((name) => needed.has(name)));
   const imports = file.imports.flatMap((each) => printImport(each, needed, folder));
-  return `${[`// ${notice(stack)}`, imports.join("\n"), ...kept.map(({ text }) => text)].join("\n\n")}\n`;
+  const derived = tools.filter(({ declaration }) => declaration.definition !== undefined);
+  if (derived.length > 0) {
+    imports.push(`import { createTool } from "gen-stack/services/${folder}/create-tool.ts";`);
+  }
+  const blocks = [`// ${notice(stack)}`, imports.join("\n"), ...kept.map(({ text }) => text)];
+  return `${[...blocks, ...derived.map(printDerived)].join("\n\n")}\n`;
+}
+
+function printDerived({ declaration }: PlannedTool): string {
+  // A name has an underscore, so it is no keyword, but it may start with a digit.
+  const name = declaration.name.replace(/^\d/, "_$&");
+  return `export const ${name} = createTool(${printTypeScript(declaration, WIDTH)});`;
 }
 
 function namesNeededBy(roots: TopLevelStatement[], all: TopLevelStatement[]): Set<string> {

@@ -3,6 +3,7 @@ import type { Catalog } from "../catalog/catalog.ts";
 import { checkDocument } from "../yaml/check.ts";
 import type { Source } from "../yaml/source.ts";
 import { readComponents } from "./components.ts";
+import { documentReader } from "./documents.ts";
 import { readLinks } from "./links.ts";
 import { STACK_NAME, STACK_SCHEMA, type StackFile } from "./schema.ts";
 import { readServer } from "./server.ts";
@@ -13,7 +14,7 @@ export function defaultName(file: string): string {
 }
 
 /** As much of the stack as can be read. It is sound only if `source` then holds no error. */
-export function readStack(source: Source, catalog: Catalog): Stack {
+export function readStack(root: string, source: Source, catalog: Catalog): Stack {
   // Keys that start with x- hold anchors, as in Compose files.
   const extensions = [...(source.documents[0]?.entries?.keys() ?? [])].filter((key) =>
     key.startsWith("x-"),
@@ -36,5 +37,6 @@ export function readStack(source: Source, catalog: Catalog): Stack {
     components,
     ...readLinks({ source, catalog, components }, file.links ?? []),
     source,
+    readDocument: documentReader(root, source),
   };
 }

@@ -2,6 +2,7 @@ import type { Access, Scope } from "../../templates/runtime/define/config.ts";
 import type { Json } from "../../templates/runtime/define/schema.ts";
 import type { ComponentType } from "../catalog/types.ts";
 import type { Path, Source } from "../yaml/source.ts";
+import type { DocumentReader } from "./documents.ts";
 import type { ServerAttributes } from "./server-schema.ts";
 
 /** The built-in component that stands for the generated server. */
@@ -63,6 +64,7 @@ export interface Stack {
   links: Link[];
   accessLinks: AccessLink[];
   source: Source;
+  readDocument: DocumentReader;
 }
 
 /** The name as Kubernetes and DNS need it. */

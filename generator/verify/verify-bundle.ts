@@ -1,6 +1,5 @@
 import { randomUUID } from "node:crypto";
 import { messageOf } from "../../templates/runtime/define/errors.ts";
-import { toolsOf } from "../catalog/types.ts";
 import { connect, type Era, type Target } from "../client/connect.ts";
 import { startOnHttp } from "../client/http-process.ts";
 import type { Plan } from "../plan/plan.ts";
@@ -50,7 +49,8 @@ async function verifyTarget(plan: Plan, target: Target): Promise<string[]> {
   const access = describeAccess(plan);
   const granted = new Set(access.tools.map(({ name }) => name));
   const withheld = plan.services
-    .flatMap(({ type }) => toolsOf(type).map(({ name }) => name))
+    .flatMap(({ instances }) => instances.flatMap(({ available }) => available))
+    .map(({ name }) => name)
     .filter((name) => !granted.has(name));
   const byEra = ERAS.map(async (era) => {
     try {

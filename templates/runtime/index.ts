@@ -7,9 +7,11 @@ export {
 export { HttpError } from "./backends/http-errors.ts";
 export type { HttpReply } from "./backends/http-exchange.ts";
 export type { Scope } from "./define/config.ts";
+export type { Derivation, DerivedTool } from "./define/derive.ts";
 export { invalidInput, refusal, ToolError } from "./define/errors.ts";
 export { LIMIT, PAGING, SQL_PARAMS, TIME, TIME_RANGE } from "./define/inputs.ts";
-export { type Call, defineService, defineTool } from "./define/service.ts";
+export type { Json, Schema } from "./define/schema.ts";
+export { type Call, defineService, defineTool, type Tool } from "./define/service.ts";
 export type { Settings } from "./environment/settings.ts";
 export { textOrBase64 } from "./results/bytes.ts";
 export { exactNumber, parseExactJson } from "./results/exact-json.ts";

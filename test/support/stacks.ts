@@ -39,12 +39,15 @@ export function fromMcp(...links) {
 }
 
 /** Reads and plans a stack in memory. JSON is YAML, so an object will do. */
-export function plan(stack) {
+export function plan(stack, root = ".") {
   const source = new Source(
     "stacks/s.yaml",
     typeof stack === "string" ? stack : JSON.stringify(stack),
   );
-  return { plan: planStack(readStack(source, curatedCatalog())), diagnostics: source.diagnostics };
+  return {
+    plan: planStack(readStack(root, source, curatedCatalog())),
+    diagnostics: source.diagnostics,
+  };
 }
 
 export function render(stack) {

@@ -27,7 +27,7 @@ export function listTool(tool: Declaration, instances: Linked[], limits: Limits)
   const holders = instances.filter((instance) => hasTool(instance, tool.name));
   const properties = withLimits(tool.input, limits);
   const required = [...(tool.required ?? [])];
-  if (instances.length > 1) {
+  if (instances.length > 1 && !tool.component) {
     const names = holders.map((instance) => instance.name);
     properties.instance = { type: "string", enum: names, description: "Which component to use." };
     if (holders.length > 1) required.unshift("instance");

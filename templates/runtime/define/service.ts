@@ -36,6 +36,8 @@ export type Declaration<P extends Properties = Properties, Required = string> = 
   description: string;
   input: P;
   required?: readonly Required[];
+  /** Set on a tool that belongs to one component, and so takes no `instance`. */
+  component?: string;
 };
 
 export type Tool = Declaration & {

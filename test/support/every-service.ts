@@ -1,0 +1,44 @@
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { curatedCatalog } from "../../generator/catalog/catalog.ts";
+import { PACKAGE_ROOT } from "../../generator/package-root.ts";
+
+export const SERVICE_TYPES = curatedCatalog().index.types.filter((type) => type.service);
+
+/** A valid component of the type at a loopback port, with the files that it names. */
+export function exampleComponent({ name, service }, port) {
+  const folder = join(PACKAGE_ROOT, "test/services", service.folder);
+  const file = join(folder, "example.json");
+  const own = existsSync(file) ? JSON.parse(readFileSync(file, "utf8")) : {};
+  const login = {
+    username: "agent",
+    password: "${PLANTED}",
+    access_key: "agent",
+    secret_key: "${PLANTED}",
+    ...(!service.attributes.password && { token: "${PLANTED}" }),
+  };
+  const attributes = {
+    ...(service.protocol === "tcp"
+      ? { host: "127.0.0.1", port }
+      : { url: `http://127.0.0.1:${port}` }),
+    ...Object.fromEntries(Object.entries(login).filter(([key]) => key in service.attributes)),
+    ...own,
+  };
+  const named = Object.values(own).filter((value) => /\.(json|ya?ml)$/.test(value));
+  const files = named.map((each) => [`stacks/${each}`, readFileSync(join(folder, each), "utf8")]);
+  return { component: { type: name, attributes }, files: Object.fromEntries(files) };
+}
+
+/** A value that passes the schema, with only what is required. */
+export function exampleInput(schema, name = "") {
+  if (schema.enum) return schema.enum[0];
+  if (schema.anyOf) return exampleInput(schema.anyOf[0], name);
+  if (schema.type === "array") return [exampleInput(schema.items, name)];
+  if (schema.type === "boolean") return false;
+  if (schema.type === "integer" || schema.type === "number") return schema.minimum ?? 1;
+  if (schema.type !== "object") return name === "sql" ? "select 1" : "sample";
+  const required = schema.required ?? [];
+  return Object.fromEntries(
+    required.map((key) => [key, exampleInput(schema.properties[key], key)]),
+  );
+}
