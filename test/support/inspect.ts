@@ -1,0 +1,18 @@
+import { DEFAULT_LIMITS } from "../../generator/stack/server-schema.ts";
+import { Environment } from "../../templates/runtime/environment/environment.ts";
+import { Settings } from "../../templates/runtime/environment/settings.ts";
+import { Reach } from "../../templates/runtime/pipeline/reach.ts";
+import { plan } from "./stacks.ts";
+
+/** Runs a service's `probe`, `inventory`, `excessRights` or `schema` on a stack's first link. */
+export async function inspect(service, what, stack, env = {}, root = ".") {
+  const { name, attributes, links } = plan(stack, root).plan.services[0].instances[0].config;
+  const client = await service.connect(new Settings(name, attributes, new Environment(env)));
+  const reach = new Reach(links, (link) => link.tools.length > 0);
+  const signal = AbortSignal.timeout(30_000);
+  try {
+    return await service[what]({ client, reach, limits: DEFAULT_LIMITS, signal });
+  } finally {
+    await service.close?.(client);
+  }
+}
