@@ -1,0 +1,52 @@
+import { cpSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, expect, it } from "vitest";
+import { PACKAGE_ROOT } from "../generator/package-root.ts";
+import { commitAll } from "./support/git.ts";
+import { createRepo, mustRun, tempFolder } from "./support/repo.ts";
+import { shop } from "./support/stacks.ts";
+
+const env = {
+  npm_config_prefer_offline: "true",
+  npm_config_audit: "false",
+  npm_config_yes: "true",
+};
+const INSTALL_MS = 400_000;
+let clone;
+
+beforeAll(async () => {
+  clone = tempFolder();
+  const listed = await mustRun("git", ["ls-files", "-z"], { cwd: PACKAGE_ROOT });
+  for (const name of listed.split("\0").filter(Boolean)) {
+    cpSync(join(PACKAGE_ROOT, name), join(clone, name));
+  }
+  await commitAll(clone);
+});
+
+async function packed() {
+  const folder = tempFolder();
+  const args = ["pack", "--ignore-scripts", "--silent", "--pack-destination", folder];
+  cpSync(join(PACKAGE_ROOT, "dist"), join(clone, "dist"), { recursive: true });
+  return join(folder, (await mustRun("npm", args, { cwd: clone })).trim());
+}
+
+it.each([
+  ["npm pack", packed],
+  ["a git URL", async () => `git+file://${clone}`],
+])(
+  "generates, builds and verifies in a bare folder when installed from %s",
+  async (_source, specifier) => {
+    const home = createRepo({ "package.json": "{}", "work/stacks/s.yaml": shop("db", "cache") });
+    await mustRun("npm", ["install", await specifier()], { cwd: home.root, env });
+    const npx = (...args) =>
+      mustRun("npx", ["--no", "gen-stack", ...args], { cwd: home.path("work") });
+    await npx();
+    await npx("build");
+    expect(await npx("verify")).toContain("verified  s: 12 tools");
+
+    const script = 'import { validate } from "gen-stack"; console.log((await validate()).ok);';
+    const args = ["--input-type=module", "-e", script];
+    expect(await mustRun(process.execPath, args, { cwd: home.path("work") })).toBe("true\n");
+  },
+  INSTALL_MS,
+);
