@@ -12,6 +12,7 @@ import { suggest } from "./diagnostics/suggest.ts";
 import { type Plan, planStack } from "./plan/plan.ts";
 import { groupBy, sortedBy } from "./sorting.ts";
 import { findStackFiles, STACKS } from "./stack/discover.ts";
+import { findPolicy, type Rule, readPolicy } from "./stack/policy-file.ts";
 import { defaultName, readStack } from "./stack/read.ts";
 import { dnsName, type Stack } from "./stack/stack.ts";
 import { readText } from "./yaml/read-text.ts";
@@ -28,6 +29,7 @@ export interface ProjectOptions {
 export interface Project {
   root: string;
   catalog: Catalog;
+  rules: Rule[];
   plans: Plan[];
   /** No stack was named, so output that belongs to no stack is stale. */
   complete: boolean;
@@ -71,12 +73,15 @@ export async function inspectProject(options: ProjectOptions): Promise<Project> 
   const isSelected = ({ name }: { name: string }): boolean =>
     names.length === 0 || names.includes(name);
   const selected = sortedBy(stacks.filter(isSelected), ({ name }) => name);
-  const plans = selected.map(planStack);
+  const policy = findPolicy(root);
+  const rules = policy ? readPolicy(policy, catalog) : [];
+  const plans = selected.map((stack) => planStack(stack, rules));
   const diagnostics = [
+    ...(policy?.diagnostics ?? []),
     ...unreadable.filter(isSelected).flatMap((each) => each.diagnostics),
     ...diagnosticsOf(selected),
   ];
-  return { root, catalog, plans, complete: names.length === 0, diagnostics };
+  return { root, catalog, rules, plans, complete: names.length === 0, diagnostics };
 }
 
 /** A project whose selected stacks are all valid. */

@@ -4,6 +4,11 @@ domain: shop.example.com
 labels: { env: prod }
 
 components:
+  mcp:
+    type: mcp
+    attributes:
+      replicas: 2
+      gateway: { type: ingress }
   db:
     type: postgres
     namespace: data

@@ -5,6 +5,7 @@ import { checkDocument } from "../yaml/check.ts";
 import { readText } from "../yaml/read-text.ts";
 import { Source } from "../yaml/source.ts";
 import { COMMON_ATTRIBUTES } from "./common-attributes.ts";
+import { digestOf } from "./digest.ts";
 import { MANIFEST_SCHEMA, type Manifest } from "./manifest.ts";
 import { readToolFile } from "./tool-file.ts";
 import { DEFAULT_HOST, type ServiceType, type ToolFile } from "./types.ts";
@@ -46,6 +47,7 @@ export function readServiceFolder(root: string, folder: string): ServiceType[] {
     images: identity.images ?? [],
     service: {
       folder,
+      digest: digestOf(join(root, path)),
       protocol: manifest.protocol,
       prefix: identity.prefix,
       keywords: [...new Set([name, ...(identity.aliases ?? []), ...(manifest.keywords ?? [])])],

@@ -46,6 +46,8 @@ export interface ToolFile {
 export interface ServiceTemplate {
   /** Its folder under `templates/services/`. */
   folder: string;
+  /** A hash of that folder. */
+  digest: string;
   protocol: "tcp" | "http" | "https";
   prefix: string;
   keywords: string[];
@@ -75,8 +77,8 @@ export type ServiceType = ComponentType & { service: ServiceTemplate };
 
 /** `dist/catalog.json`, written when the package is built. */
 export interface CatalogIndex {
-  /** Changes with any template, so that cached bundles expire. */
-  fingerprint: string;
+  /** A hash of what every bundle is made of: the runtime, the bundler and the dependencies. */
+  runtime: string;
   /** For each category, the categories that it may link to. */
   links: Record<string, string[]>;
   types: ComponentType[];

@@ -1,12 +1,15 @@
 import { createHash } from "node:crypto";
-import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "yaml";
 import { PACKAGE_ROOT } from "../package-root.ts";
 import { sortedBy } from "../sorting.ts";
 import { INDEX_FILE } from "./catalog.ts";
+import { digestOf } from "./digest.ts";
 import { readServiceFolder, SERVICES } from "./service-folder.ts";
 import { type CatalogIndex, type ComponentType, DEFAULT_HOST } from "./types.ts";
+
+const BUNDLED = ["templates/runtime", "generator/build"];
 
 interface CatalogFile {
   links: CatalogIndex["links"];
@@ -32,21 +35,12 @@ export function writeIndex(): void {
     readServiceFolder(PACKAGE_ROOT, folder),
   );
   const types = sortedBy<ComponentType>([...plain, ...services], (type) => type.name);
-  const index: CatalogIndex = { fingerprint: fingerprint(), links: data.links, types };
+  const index: CatalogIndex = { runtime: runtimeDigest(), links: data.links, types };
   writeFileSync(INDEX_FILE, JSON.stringify(index));
 }
 
-function fingerprint(): string {
-  const inside = (folder: string): string[] =>
-    readdirSync(join(PACKAGE_ROOT, folder), { recursive: true }).map((name) => `${folder}/${name}`);
-  const hash = createHash("sha256");
-  for (const name of [
-    "package.json",
-    ...inside("templates"),
-    ...inside("generator/build"),
-  ].sort()) {
-    const path = join(PACKAGE_ROOT, name);
-    if (statSync(path).isFile()) hash.update(name).update(readFileSync(path));
-  }
-  return hash.digest("hex");
+function runtimeDigest(): string {
+  const { dependencies } = JSON.parse(readFileSync(join(PACKAGE_ROOT, "package.json"), "utf8"));
+  const folders = BUNDLED.map((folder) => digestOf(join(PACKAGE_ROOT, folder)));
+  return createHash("sha256").update(JSON.stringify([dependencies, folders])).digest("hex");
 }

@@ -1,5 +1,7 @@
 import type { Command } from "commander";
 
+export const OUT = ["--out <dir>", "the folder for bundles (default: build/ under the root)"] as const;
+
 export interface CommonFlags {
   root?: string;
   json?: boolean;

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
 import { PACKAGE_ROOT } from "../package-root.ts";
+import { addGitOpsCommands } from "./gitops-commands.ts";
 import { addServerCommands } from "./server-commands.ts";
 import { addStackCommands } from "./stack-commands.ts";
 
@@ -18,5 +19,6 @@ export function createProgram(): Command {
     .exitOverride();
   addStackCommands(program);
   addServerCommands(program);
+  addGitOpsCommands(program);
   return program;
 }

@@ -4,10 +4,8 @@ import { messageOf } from "../../templates/runtime/define/errors.ts";
 import { isRecord } from "../../templates/runtime/define/schema.ts";
 import type { VerifyReport } from "../commands/verify.ts";
 import { usageError } from "../diagnostics/diagnostic.ts";
-import { addCommand, flagsOf } from "./command.ts";
+import { addCommand, flagsOf, OUT } from "./command.ts";
 import { bullet, count, finish, paint, say } from "./output.ts";
-
-const OUT = ["--out <dir>", "the folder for bundles (default: build/ under the root)"] as const;
 
 export function addServerCommands(program: Command): void {
   addCommand(program, {
@@ -34,8 +32,9 @@ export function addServerCommands(program: Command): void {
     reports: true,
   })
     .option(...OUT)
+    .option("--url <url>", "check a deployed server instead; needs MCP_API_KEY")
     .action(async (stacks: string[], _flags, command: Command) => {
-      const flags = flagsOf<{ out?: string }>(command);
+      const flags = flagsOf<{ out?: string; url?: string }>(command);
       const { verify } = await import("../commands/verify.ts");
       finish(await verify({ ...flags, stacks }), flags, describeVerification);
     });

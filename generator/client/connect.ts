@@ -2,7 +2,14 @@ export type Era = "2025" | "2026";
 
 export type Target =
   | { bundle: string; env: Record<string, string>; stderr: "inherit" | ((text: string) => void) }
-  | { url: string; key: string };
+  | Remote;
+
+export interface Remote {
+  url: string;
+  key: string;
+  /** For an APISIX route in front of the server. */
+  gatewayKey?: string;
+}
 
 type Paging = { cursor?: string };
 type Listed<Key extends string, Item> = Promise<Record<Key, Item[]> & { nextCursor?: string }>;
@@ -87,8 +94,12 @@ function watched<T extends { stderr: NodeJS.EventEmitter | null }>(
   return transport;
 }
 
-function httpArguments(target: { url: string; key: string }): [URL, { requestInit: RequestInit }] {
-  const headers = { authorization: `Bearer ${target.key}` };
+export function gatewayHeader({ gatewayKey }: Remote): Record<string, string> {
+  return gatewayKey ? { "x-api-key": gatewayKey } : {};
+}
+
+function httpArguments(target: Remote): [URL, { requestInit: RequestInit }] {
+  const headers = { authorization: `Bearer ${target.key}`, ...gatewayHeader(target) };
   return [new URL(target.url), { requestInit: { headers, redirect: "error" } }];
 }
 

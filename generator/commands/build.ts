@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { bundlePath, requireCurrent } from "../build/current.ts";
+import { bundlePath, type Current, requireCurrent } from "../build/current.ts";
 import { loadProject, type ProjectOptions } from "../project.ts";
 import { replaceFile } from "../write/apply.ts";
 
@@ -16,16 +16,23 @@ export interface BuildReport {
 /** Bundles each stack's server into one file. */
 export async function build(options: BuildOptions = {}): Promise<BuildReport> {
   const project = await loadProject(options);
-  const stacks = requireCurrent(project);
-  const { bundleServer } = await import("../build/bundle.ts");
   const bundles: BuildReport["bundles"] = [];
-  for (const { plan, files } of stacks) {
-    const stack = plan.stack.name;
-    const path = bundlePath(project.root, options.out, stack);
-    const bundle = await bundleServer(plan, files);
-    replaceFile(path, bundle, `${path}.${process.pid}`);
-    const sha256 = createHash("sha256").update(bundle).digest("hex");
-    bundles.push({ stack, path, bytes: bundle.length, sha256 });
+  for (const current of requireCurrent(project)) {
+    bundles.push(await buildStack(project.root, current, options.out));
   }
   return { ok: true, bundles };
+}
+
+export async function buildStack(
+  root: string,
+  { plan, files }: Current,
+  out: string | undefined,
+): Promise<BuildReport["bundles"][number]> {
+  const { bundleServer } = await import("../build/bundle.ts");
+  const stack = plan.stack.name;
+  const path = bundlePath(root, out, stack);
+  const bundle = await bundleServer(plan, files);
+  replaceFile(path, bundle, `${path}.${process.pid}`);
+  const sha256 = createHash("sha256").update(bundle).digest("hex");
+  return { stack, path, bytes: bundle.length, sha256 };
 }

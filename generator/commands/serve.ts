@@ -35,5 +35,5 @@ export async function bundleOf({ root, stack }: StackOptions): Promise<string> {
   const project = await loadProject({ root, stacks: [stack] });
   const [current] = requireCurrent(project);
   if (!current) throw new GenStackError([NO_STACKS]);
-  return cachedBundle(current, project.catalog.index.fingerprint);
+  return cachedBundle(current);
 }

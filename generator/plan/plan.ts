@@ -3,8 +3,12 @@ import { hasTool, type ListedTool, listTool } from "../../templates/runtime/defi
 import { isService, type ServiceType } from "../catalog/types.ts";
 import { groupBy, sortedBy, sortedSet } from "../sorting.ts";
 import { DEFAULT_LIMITS } from "../stack/server-schema.ts";
-import { type Component, dnsName, type Stack, variableName } from "../stack/stack.ts";
+import { type Component, type Stack, variableName } from "../stack/stack.ts";
 import { type AvailableTool, availableTools } from "./derive.ts";
+import { type Deployment, planDeployment, planHosts } from "./deployment.ts";
+import { componentEgress, type Egress } from "./egress.ts";
+import { enforcePolicy } from "./policy.ts";
+import type { Rule } from "../stack/policy-file.ts";
 import { grantLink } from "./grant.ts";
 import { planVariables, secretVariablesOf, type Variable } from "./variables.ts";
 
@@ -30,33 +34,38 @@ export interface PlannedService {
 export interface Plan {
   stack: Stack;
   limits: Limits;
-  /** The name of the server's Kubernetes objects. */
-  workload: string;
+  deployment: Deployment;
   hosts: string[];
   origins: string[];
   services: PlannedService[];
   variables: Variable[];
+  egress: Egress[];
+  /** The policy rules that cover the stack. */
+  policy: string[];
 }
 
-export function planStack(stack: Stack): Plan {
+export function planStack(stack: Stack, rules: Rule[] = []): Plan {
   const limits = planLimits(stack.server.attributes.limits ?? {});
   const instances = planInstances(stack);
   const services = [...groupBy(instances, ({ component }) => component.type)].flatMap(
     ([type, own]) => (isService(type) ? [planService(type, own, limits)] : []),
   );
   checkToolNames(stack, services);
-  const workload = `${/^\d/.test(stack.name) ? "stack-" : ""}${dnsName(stack.name)}-mcp`;
+  const deployment = planDeployment(stack);
+  const linked = instances.map(({ component }) => component);
   return {
     stack,
     limits,
-    workload,
-    hosts: planHosts(stack, workload),
+    deployment,
+    hosts: planHosts(stack, deployment),
     origins: sortedSet(stack.server.attributes.origins ?? []),
     services: sortedBy(services, ({ type }) => type.name),
-    variables: planVariables(
-      stack,
-      instances.map(({ component }) => component),
+    variables: planVariables(stack, linked),
+    egress: sortedBy(
+      linked.map((component) => componentEgress(stack, component)),
+      ({ to, address }) => `${to} ${address}`,
     ),
+    policy: enforcePolicy(stack, instances, rules),
   };
 }
 
@@ -127,13 +136,3 @@ function checkToolNames({ source }: Stack, services: PlannedService[]): void {
   }
 }
 
-function planHosts({ server, domain }: Stack, workload: string): string[] {
-  const inCluster = `${workload}.${server.namespace}`;
-  const { hosts = [], subdomain = "mcp" } = server.attributes;
-  const all = [
-    ...[workload, inCluster, `${inCluster}.svc`, `${inCluster}.svc.cluster.local`],
-    ...(domain ? [`${subdomain}.${domain}`] : []),
-    ...hosts,
-  ];
-  return sortedSet(all.map((host) => host.toLowerCase()));
-}

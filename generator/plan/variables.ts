@@ -46,6 +46,24 @@ export function planVariables(stack: Stack, linked: Component[]): Variable[] {
   return variables;
 }
 
+/** An entry of the server's Secret. */
+export interface ScopedVariable {
+  name: string;
+  required: boolean;
+  /** The pod reads it from a file, so that a rotated value needs no restart. */
+  mounted: boolean;
+}
+
+/** Every variable that a deployed server reads, its own keys included. */
+export function credentialScope({ variables }: { variables: Variable[] }): ScopedVariable[] {
+  const scope = [...groupBy(variables, ({ name }) => name)].map(([name, uses]) => {
+    const required = uses.some(({ fallback }) => fallback === undefined);
+    return { name, required, mounted: required };
+  });
+  const own = [{ name: "MCP_API_KEY", required: true, mounted: true }];
+  return sortedBy([...scope, ...own], ({ name }) => name);
+}
+
 export function secretVariablesOf(component: Component): string[] {
   return sortedSet(variablesOf(component).flatMap(({ name, secret }) => (secret ? [name] : [])));
 }

@@ -2,9 +2,10 @@ import type { Access, Limits, LinkConfig, Scope } from "../../templates/runtime/
 import type { ListedTool } from "../../templates/runtime/define/listing.ts";
 import type { Json } from "../../templates/runtime/define/schema.ts";
 import { instancesOf, type Plan, type PlannedService, type PlannedTool } from "../plan/plan.ts";
+import type { Egress } from "../plan/egress.ts";
 import type { Variable } from "../plan/variables.ts";
 import { sortedBy } from "../sorting.ts";
-import type { Attributes, Component } from "../stack/stack.ts";
+import type { Attributes } from "../stack/stack.ts";
 
 export const ACCESS_FILE = "access.json";
 
@@ -38,13 +39,17 @@ export interface AccessFile {
   credentials: { variable: string; component: string }[];
   /** The variables that are not secrets. */
   variables: { variable: string; component: string }[];
-  egress: { to: string; address: string }[];
+  egress: Egress[];
   /** What each confined scope is in its backend. */
   scopes: ({ scope: string } & Scope)[];
   components: { name: string; type: string; attributes: Attributes }[];
   limits: Limits;
   hosts: string[];
   origins: string[];
+  /** The namespaces that may connect, or `*`, and the gateway as `<type> at <host>`. */
+  ingress: string[];
+  /** The policy rules that cover the stack. */
+  policy: string[];
   callers: never[];
   checks: never[];
   tasks: never[];
@@ -52,6 +57,7 @@ export interface AccessFile {
 
 export function describeAccess(plan: Plan): AccessFile {
   const instances = instancesOf(plan);
+  const { clients, gateway } = plan.deployment;
   const tools = plan.services.flatMap((service) =>
     service.tools.map((tool) => describeTool(tool, service)),
   );
@@ -63,10 +69,7 @@ export function describeAccess(plan: Plan): AccessFile {
     resources: [],
     credentials: uses(plan.variables.filter(({ secret }) => secret)),
     variables: uses(plan.variables.filter(({ secret }) => !secret)),
-    egress: instances.map(({ component }) => ({
-      to: component.name,
-      address: addressOf(component),
-    })),
+    egress: plan.egress,
     scopes: instances.flatMap(({ config }) =>
       config.links.flatMap(({ target, scope }) => (scope ? [{ scope: target, ...scope }] : [])),
     ),
@@ -78,14 +81,15 @@ export function describeAccess(plan: Plan): AccessFile {
     limits: plan.limits,
     hosts: plan.hosts,
     origins: plan.origins,
+    ingress: [
+      ...(clients.length > 0 ? clients : ["*"]),
+      ...(gateway ? [`${gateway.type} at ${gateway.host}`] : []),
+    ].sort(),
+    policy: plan.policy,
     callers: [],
     checks: [],
     tasks: [],
   };
-}
-
-export function addressOf({ attributes: { url, host, port } }: Component): string {
-  return url ? String(url) : `${host}:${port}`;
 }
 
 function describeTool(

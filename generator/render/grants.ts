@@ -47,7 +47,7 @@ function grantContext(plan: Plan, { component, config }: PlannedInstance, prefix
     notice: notice(plan.stack.name),
     stack: plan.stack.name,
     component: component.name,
-    server: { name: plan.workload, namespace: plan.stack.server.namespace },
+    server: { name: plan.deployment.name, namespace: plan.deployment.namespace },
     attributes: component.attributes,
     account: component.attributes.username ?? "gen_stack",
     password_variable: referencesIn(component.attributes.password)[0]?.name ?? null,

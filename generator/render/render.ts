@@ -1,6 +1,7 @@
 import type { Plan } from "../plan/plan.ts";
 import { sortedBy } from "../sorting.ts";
 import { ACCESS_FILE, describeAccess } from "./access.ts";
+import { renderDeploy, revisionOf } from "./deploy.ts";
 import { renderEnvExample, renderReadme } from "./documents.ts";
 import type { Files } from "./files.ts";
 import { renderGrants } from "./grants.ts";
@@ -22,6 +23,7 @@ export function renderStack(plan: Plan): Files {
       ...renderGrants(plan, service),
     ]),
   ]);
+  for (const [path, text] of renderDeploy(plan, revisionOf(plan, files))) files.set(path, text);
   files.set("README.md", renderReadme(plan, access, [...files.keys()]));
   return new Map(sortedBy(files, ([path]) => path));
 }

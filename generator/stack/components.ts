@@ -3,6 +3,7 @@ import { suggest } from "../diagnostics/suggest.ts";
 import { sortedBy } from "../sorting.ts";
 import type { Source } from "../yaml/source.ts";
 import { readAttributes } from "./attributes.ts";
+import { readCidrs } from "./cidrs.ts";
 import type { ComponentEntry } from "./schema.ts";
 import { checkValues } from "./secrets.ts";
 import { SERVER_TYPES } from "./server.ts";
@@ -49,6 +50,7 @@ function readComponent(
     group: entry.group,
     description: entry.description,
     external: entry.is_external ?? false,
+    cidrs: readCidrs(source, path, entry),
     attributes: readAttributes(source, [...path, "attributes"], entry.attributes ?? {}, owner),
     subComponents: readSubComponents(source, path, entry.sub_components ?? {}, type),
     path,

@@ -1,6 +1,6 @@
-import type { Access } from "../../templates/runtime/define/config.ts";
-import { flag, listOf, mapOf, object, text, VERSION } from "../yaml/schema.ts";
-import { HOST_NAME } from "./server-schema.ts";
+import { ACCESS_LEVELS, type Access } from "../../templates/runtime/define/config.ts";
+import { type FileSchema, flag, listOf, mapOf, object, text, VERSION } from "../yaml/schema.ts";
+import { HOST_NAME, NAMESPACE } from "./server-schema.ts";
 import type { Attributes } from "./stack.ts";
 
 export interface SubComponentEntry {
@@ -14,6 +14,7 @@ export interface ComponentEntry {
   group?: string;
   description?: string;
   is_external?: boolean;
+  egress_cidrs?: string[];
   attributes?: Attributes;
   sub_components?: Record<string, SubComponentEntry>;
 }
@@ -51,6 +52,8 @@ const SUB_COMPONENT_NAME = text("A sub-component's name.", {
   expected: "letters, digits, -, _ and . here, and put the real name in attributes.name",
 });
 
+export const ACCESS: FileSchema = { type: "string", enum: [...ACCESS_LEVELS] };
+
 const DESCRIPTION = text("What it is for, in your words.", { maxLength: 2000 });
 const ATTRIBUTES = mapOf("Settings, which depend on the type.", true);
 const TOOL_PATTERN = text("A tool's name, or a glob such as pg_list_*.", { maxLength: 100 });
@@ -65,13 +68,11 @@ export const COMPONENT_SCHEMA = object(
   "One service or application.",
   {
     type: text("A type from the catalog, such as postgres or app."),
-    namespace: text("Its Kubernetes namespace. Default: its name.", {
-      pattern: "^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$",
-      expected: "a Kubernetes namespace: at most 63 lower-case letters, digits and -",
-    }),
+    namespace: { ...NAMESPACE, description: "Its Kubernetes namespace. Default: its name." },
     group: text("A free label that queries and diagrams group by.", { maxLength: 100 }),
     description: DESCRIPTION,
     is_external: flag("It runs outside the stack."),
+    egress_cidrs: listOf("Its addresses, for the NetworkPolicy.", text("Such as 10.0.8.0/24.")),
     attributes: ATTRIBUTES,
     sub_components: mapOf(
       "Its parts. A link to one is confined to it.",
@@ -87,7 +88,7 @@ const LINK = object(
   {
     from: text("A component, or component/sub_component."),
     to: text("A component, or component/sub_component."),
-    access: { type: "string", enum: ["read", "write"], description: "Default: read." },
+    access: { ...ACCESS, description: "Default: read. With approve, a person allows each write." },
     allow: {
       ...listOf("Only these tools. It never raises the access.", TOOL_PATTERN),
       minItems: 1,

@@ -7,6 +7,16 @@ export interface ServerAttributes {
   hosts?: string[];
   origins?: string[];
   subdomain?: string;
+  image?: string;
+  replicas?: number;
+  client_namespaces?: string[];
+  gateway?: Gateway;
+}
+
+export interface Gateway {
+  type: "ingress" | "apisix";
+  class?: string;
+  tls_secret?: string;
 }
 
 export const DEFAULT_LIMITS: Limits = {
@@ -22,6 +32,16 @@ export const HOST_NAME = text("A host name.", {
   maxLength: 253,
   expected: "a host name such as mcp.example.com, with no scheme or port",
 });
+
+export const NAMESPACE = text("A Kubernetes namespace.", {
+  pattern: "^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$",
+  expected: "a Kubernetes namespace: at most 63 lower-case letters, digits and -",
+});
+
+const OBJECT_NAME: FileSchema = {
+  pattern: "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+  expected: "a Kubernetes name: lower-case letters, digits, - and .",
+};
 
 const ORIGIN = text("An origin.", {
   pattern: "^https?://[a-z0-9.-]+(:\\d+)?$",
@@ -43,4 +63,19 @@ export const SERVER_SCHEMA = object("The generated server's settings.", {
   hosts: listOf("More names under which clients reach the server over HTTP.", HOST_NAME),
   origins: listOf("The web pages that may call the server.", ORIGIN),
   subdomain: { ...HOST_NAME, description: "The server's public name under the stack's domain." },
+  image: text("The repository of the server's image. Default: <stack>-mcp.", {
+    pattern: "^([a-z0-9.-]+(:\\d+)?/)?[a-z0-9][a-z0-9._/-]*$",
+    expected: "an image's name in lower case, with no tag",
+  }),
+  replicas: { ...whole("The number of pods.", 1, 100), default: 1 },
+  client_namespaces: listOf("The namespaces that may connect. Default: all.", NAMESPACE),
+  gateway: object(
+    "A way in from outside the cluster, at <subdomain>.<domain>.",
+    {
+      type: { type: "string", enum: ["ingress", "apisix"], description: "The kind of route." },
+      class: text("The ingress class.", OBJECT_NAME),
+      tls_secret: text("The Secret with its certificate. Default: <stack>-mcp-tls.", OBJECT_NAME),
+    },
+    ["type"],
+  ),
 });

@@ -1,12 +1,13 @@
 import { check } from "../yaml/check.ts";
 import type { Source } from "../yaml/source.ts";
+import { readCidrs } from "./cidrs.ts";
 import type { ComponentEntry } from "./schema.ts";
 import { SERVER_SCHEMA, type ServerAttributes } from "./server-schema.ts";
 import { MCP, type Stack } from "./stack.ts";
 
 export const SERVER_TYPES = ["mcp", "fastmcp"];
 
-const KEYS = ["type", "namespace", "attributes"];
+const KEYS = ["type", "namespace", "egress_cidrs", "attributes"];
 
 /** The settings of the built-in `mcp` component, which a stack need not declare. */
 export function readServer(source: Source, entry: ComponentEntry = { type: MCP }): Stack["server"] {
@@ -14,7 +15,7 @@ export function readServer(source: Source, entry: ComponentEntry = { type: MCP }
   if (!SERVER_TYPES.includes(entry.type)) {
     const fix = "Give it type: mcp, or rename the component.";
     source.error([...path, "type"], `${MCP} is the generated server.`, fix);
-    return { namespace: MCP, attributes: {} };
+    return { namespace: MCP, cidrs: [], attributes: {} };
   }
   for (const key of Object.keys(entry).filter((each) => !KEYS.includes(each))) {
     source.error([...path, key], `${MCP} does not take ${key}.`, "Remove it.", "key");
@@ -29,5 +30,5 @@ export function readServer(source: Source, entry: ComponentEntry = { type: MCP }
       "Lower it, or raise max_rows.",
     );
   }
-  return { namespace: entry.namespace ?? MCP, attributes };
+  return { namespace: entry.namespace ?? MCP, cidrs: readCidrs(source, path, entry), attributes };
 }

@@ -26,6 +26,7 @@ export interface Component {
   group: string | undefined;
   description: string | undefined;
   external: boolean;
+  cidrs: string[];
   /** With the type's defaults filled in, and `${NAME}` unresolved. */
   attributes: Attributes;
   subComponents: Map<string, SubComponent>;
@@ -59,7 +60,7 @@ export interface Stack {
   domain: string | undefined;
   description: string | undefined;
   labels: Record<string, string>;
-  server: { namespace: string; attributes: ServerAttributes };
+  server: { namespace: string; cidrs: string[]; attributes: ServerAttributes };
   components: Map<string, Component>;
   links: Link[];
   accessLinks: AccessLink[];

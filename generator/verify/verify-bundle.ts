@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { messageOf } from "../../templates/runtime/define/errors.ts";
-import { connect, type Era, type Target } from "../client/connect.ts";
+import { connect, type Era, gatewayHeader, type Remote, type Target } from "../client/connect.ts";
 import { startOnHttp } from "../client/http-process.ts";
 import type { Plan } from "../plan/plan.ts";
 import { describeAccess } from "../render/access.ts";
@@ -12,7 +12,7 @@ const ERAS: Era[] = ["2025", "2026"];
 export async function verifyBundle(plan: Plan, bundle: string): Promise<string[]> {
   let log = "";
   const stderr = (text: string): void => {
-    log = (log + text).slice(-300);
+    log = (log + text.replace(/^\s+at .*\n/gm, "")).slice(-300);
   };
   const overStdio = await verifyTarget(plan, { bundle, env: {}, stderr });
   if (overStdio.length > 0) {
@@ -26,17 +26,17 @@ export async function verifyBundle(plan: Plan, bundle: string): Promise<string[]
   const server = await startOnHttp(bundle, { MCP_API_KEY: key }).catch(messageOf);
   if (typeof server === "string") return [`the server does not start with --http: ${server}`];
   try {
-    return await verifyUrl(plan, server.url, key);
+    return await verifyUrl(plan, { url: server.url, key });
   } finally {
     await server.stop();
   }
 }
 
-export async function verifyUrl(plan: Plan, url: string, key: string): Promise<string[]> {
-  const findings = await verifyTarget(plan, { url, key });
-  const anonymous = await fetch(url, {
+export async function verifyUrl(plan: Plan, remote: Remote): Promise<string[]> {
+  const findings = await verifyTarget(plan, remote);
+  const anonymous = await fetch(remote.url, {
     method: "POST",
-    headers: { "content-type": "application/json", accept: "application/json, text/event-stream" },
+    headers: { "content-type": "application/json", accept: "application/json, text/event-stream", ...gatewayHeader(remote) },
     body: JSON.stringify({ jsonrpc: "2.0", id: 1, method: "tools/list" }),
     redirect: "manual",
     signal: AbortSignal.timeout(30_000),

@@ -71,9 +71,9 @@ it("times calls out, and refuses those past the limit on concurrency", async () 
 it("redacts a credential in every encoding, in results and in the audit log", async () => {
   const forms = formsOf(AWKWARD_PASSWORD);
   answer = () => success(forms);
-  const { values } = await client.call("prom_label_values", { label: "job", match: [forms[0]] });
+  const { values } = await client.call("prom_label_values", { label: "job", match: forms[0] });
   expect(values).toEqual(forms.map(() => "[redacted]"));
-  await expect.poll(() => client.audit().at(-1).arguments.match).toEqual(["[redacted]"]);
+  await expect.poll(() => client.audit().at(-1).arguments.match).toBe("[redacted]");
 });
 
 it("writes one audit line for each call, refused ones too", async () => {

@@ -1,6 +1,12 @@
 import type { Json } from "./schema.ts";
 
-export type Access = "read" | "write";
+export const ACCESS_LEVELS = ["read", "approve", "write"] as const;
+
+export type Access = (typeof ACCESS_LEVELS)[number];
+
+export function rank(access: Access): number {
+  return ACCESS_LEVELS.indexOf(access);
+}
 
 export interface Limits {
   /** Rows in a result when the call gives no `limit`. */

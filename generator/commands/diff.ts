@@ -1,0 +1,27 @@
+import type { Diagnostic } from "../diagnostics/diagnostic.ts";
+import { type AccessChange, compareProject } from "../diff/project.ts";
+import { Repository } from "../git/repository.ts";
+import { loadProject, type ProjectOptions } from "../project.ts";
+
+export interface DiffOptions extends ProjectOptions {
+  /** A git ref. */
+  base: string;
+  failOn?: "widen";
+}
+
+export interface DiffReport {
+  /** False only when `failOn` applies. */
+  ok: boolean;
+  widens: boolean;
+  changes: AccessChange[];
+  diagnostics: Diagnostic[];
+}
+
+/** The access that agents gain and lose between a git ref and the stacks as they are now. */
+export async function diff(options: DiffOptions): Promise<DiffReport> {
+  const project = await loadProject(options, true);
+  const git = new Repository(project.root);
+  const changes = compareProject(project, git, git.commit(options.base));
+  const widens = changes.some(({ direction }) => direction === "widen");
+  return { ok: !(widens && options.failOn), widens, changes, diagnostics: project.diagnostics };
+}

@@ -1,0 +1,77 @@
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { requireCurrent } from "../build/current.ts";
+import { type Diagnostic, problem } from "../diagnostics/diagnostic.ts";
+import { Repository } from "../git/repository.ts";
+import { connectGitHub, explainGitHub } from "../github/client.ts";
+import { createRelease, listReleases, type Release } from "../github/release.ts";
+import { loadProject } from "../project.ts";
+import { ACCESS_FILE } from "../render/access.ts";
+import { revisionOf } from "../render/deploy.ts";
+import { verifyBundle } from "../verify/verify-bundle.ts";
+import { type BuildOptions, buildStack } from "./build.ts";
+
+export interface PublishOptions extends BuildOptions {
+  dryRun?: boolean;
+}
+
+export interface Publication {
+  stack: string;
+  /** With `dryRun`, what would have happened. */
+  status: "published" | "unchanged" | "failed";
+  tag: string;
+  bundle: string;
+  /** With the tag that the stack's Deployment asks for. */
+  image: string;
+}
+
+export interface PublishReport {
+  ok: boolean;
+  stacks: Publication[];
+  diagnostics: Diagnostic[];
+}
+
+/** Makes a release of each stack whose bundle has none yet, once that bundle is verified. */
+export function publish(options: PublishOptions): Promise<PublishReport> {
+  return publishAll(options).catch((error: unknown) => explainGitHub(error, "contents: write"));
+}
+
+async function publishAll(options: PublishOptions): Promise<PublishReport> {
+  const github = connectGitHub(process.env);
+  const project = await loadProject(options);
+  const current = requireCurrent(project);
+  const commit = new Repository(project.root).commit("HEAD");
+  const releases = await listReleases(github);
+  const stacks: Publication[] = [];
+  const diagnostics = [...project.diagnostics];
+  for (const { plan, files } of current) {
+    const { stack, path, sha256 } = await buildStack(project.root, { plan, files }, options.out);
+    const revision = revisionOf(plan, files);
+    const tag = `${stack}-${revision}-${sha256.slice(0, 8)}`;
+    const entry = { stack, tag, bundle: path, image: `${plan.deployment.image}:${revision}` };
+    if (releases.some((release) => release.tag_name === tag && !release.draft)) {
+      stacks.push({ ...entry, status: "unchanged" });
+      continue;
+    }
+    const findings = await verifyBundle(plan, path);
+    const fix = `Run gen-stack verify ${stack}, and mend it.`;
+    diagnostics.push(...findings.map((each) => problem(`${stack} is not published: ${each}`, fix)));
+    stacks.push({ ...entry, status: findings.length === 0 ? "published" : "failed" });
+    if (findings.length > 0 || options.dryRun) continue;
+
+    const notes = `The verified MCP server of \`${stack}\`. Its image is \`${entry.image}\`.`;
+    const assets = withChecksums([
+      ["server.mjs", readFileSync(path)],
+      [ACCESS_FILE, Buffer.from(files.get(ACCESS_FILE) ?? "")],
+    ]);
+    await createRelease(github, { tag, commit, notes, assets }, releases);
+  }
+  return { ok: stacks.every(({ status }) => status !== "failed"), stacks, diagnostics };
+}
+
+function withChecksums(assets: [string, Buffer][]): Release["assets"] {
+  const lines = assets.map(
+    ([name, data]) => `${createHash("sha256").update(data).digest("hex")}  ${name}\n`,
+  );
+  return new Map([...assets, ["SHA256SUMS", Buffer.from(lines.join(""))]]);
+}

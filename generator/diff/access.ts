@@ -1,0 +1,142 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Egress } from "../plan/egress.ts";
+import type { AccessFile } from "../render/access.ts";
+import {
+  changedFields,
+  compareLists,
+  compareNames,
+  type Finding,
+  narrow,
+  show,
+  widen,
+} from "./change.ts";
+import { compareTools } from "./tools.ts";
+
+/** An older release's file lacks the later fields, and a new or removed stack has none. */
+export type Reviewed = Partial<AccessFile>;
+
+type Comparer = (before: Reviewed, after: Reviewed) => Finding[];
+
+/** Every field of `access.json` must have its comparer, or this does not compile. */
+const COMPARERS: Record<Exclude<keyof AccessFile, "version" | "stack">, Comparer> = {
+  tools: (before, after) => compareTools(before.tools ?? [], after.tools ?? []),
+  scopes: (before, after) =>
+    compareLists(before.scopes, after.scopes, ({ scope }) => scope, {
+      added: () => [],
+      removed: () => [],
+      changed: (was, is) =>
+        changedFields(was, is).map((field) => widen(`${is.scope} is another scope: ${field}`)),
+    }),
+  checks: named("checks", "check"),
+  tasks: named("tasks", "task"),
+  callers: named("callers", "caller"),
+  credentials: variables("credentials", "holds the credential"),
+  variables: variables("variables", "reads the variable"),
+  egress: (before, after) => {
+    const gained = (after.egress ?? []).filter((each) => !hasEgress(before, each));
+    const lost = (before.egress ?? []).filter((each) => !hasEgress(after, each));
+    return compareLists(lost, gained, ({ to }) => to, {
+      added: (is) => widen(`the server now reaches ${is.to} at ${way(is)}`),
+      removed: (was) => narrow(`the server no longer reaches ${was.to} at ${was.address}`),
+      changed: (was, is) => widen(`the server reaches ${is.to} at ${way(is)}, not ${way(was)}`),
+    });
+  },
+  components: (before, after) =>
+    compareLists(before.components, after.components, ({ name }) => name, {
+      added: () => [],
+      removed: () => [],
+      changed: (was, is) =>
+        [
+          ...changedFields(was, is, ["attributes"]),
+          ...changedFields(was.attributes, is.attributes, ["host", "port", "url"]),
+        ].map((field) => widen(`on ${is.name}, ${field}`)),
+    }),
+  prompts: names("prompts", "agents now get the prompts", "agents lose the prompts"),
+  resources: names("resources", "agents can now read", "agents can no longer read"),
+  limits: ofServer((before, after) =>
+    Object.entries(after.limits ?? {}).flatMap(([name, is]) => {
+      const was = Object.entries(before.limits ?? {}).find(([key]) => key === name)?.[1] ?? is;
+      if (was === is) return [];
+      return [(is > was ? widen : narrow)(`the limit ${name} goes from ${was} to ${is}`)];
+    }),
+  ),
+  hosts: ofServer(names("hosts", "the server now answers as", "the server no longer answers as")),
+  origins: names("origins", "web pages can now call from", "web pages can no longer call from"),
+  ingress: (before, after) => {
+    const was = before.ingress ?? ["*"];
+    const is = (after.ingress ?? ["*"]).map((way) => (way === "*" ? "any namespace" : way));
+    const open = was.includes("*") ? [...is.filter((way) => !way.includes(" at ")), "any namespace"] : [];
+    return compareNames(
+      [...was.filter((way) => way !== "*"), ...new Set(open)],
+      is,
+      (ways) => widen(`the server can now be reached from ${ways}`),
+      (ways) => narrow(`the server can no longer be reached from ${ways}`),
+    );
+  },
+  policy: ofServer((before, after) =>
+    compareNames(
+      before.policy,
+      after.policy,
+      (rules) => narrow(`the stack now falls under the policy ${rules}`),
+      (rules) => widen(`the stack no longer falls under the policy ${rules}`),
+    ),
+  ),
+};
+
+/** What agents gain and lose from one `access.json` to another. */
+export function compareAccess(before: Reviewed, after: Reviewed): Finding[] {
+  return Object.values(COMPARERS).flatMap((compare) => compare(before, after));
+}
+
+/** Settings that mean nothing unless the server exists on both sides. */
+function ofServer(compare: Comparer): Comparer {
+  return (before, after) => (before.stack && after.stack ? compare(before, after) : []);
+}
+
+function names(
+  field: "prompts" | "resources" | "hosts" | "origins",
+  gained: string,
+  lost: string,
+): Comparer {
+  return (before, after) =>
+    compareNames(
+      before[field],
+      after[field],
+      (list) => widen(`${gained} ${list}`),
+      (list) => narrow(`${lost} ${list}`),
+    );
+}
+
+function variables(field: "credentials" | "variables", verb: string): Comparer {
+  const uses = (access: Reviewed): string[] | undefined =>
+    access[field]?.map(({ variable, component }) => `${variable} (${component})`);
+  return (before, after) =>
+    compareNames(
+      uses(before),
+      uses(after),
+      (list) => widen(`the server now ${verb} ${list}`),
+      (list) => narrow(`the server no longer ${verb} ${list}`),
+    );
+}
+
+/** Any change to one of these counts as widening, since no rule can tell that it is not. */
+function named(field: "checks" | "tasks" | "callers", noun: string): Comparer {
+  return (before, after) =>
+    compareLists<{ name: string }>(before[field], after[field], ({ name }) => name, {
+      added: ({ name, ...rest }) => {
+        const facts = Object.entries(rest).map(([key, value]) => `${key} ${show(value)}`);
+        return widen(`new ${noun} ${name}: ${facts.join(", ")}`);
+      },
+      removed: ({ name }) => narrow(`the ${noun} ${name} is gone`),
+      changed: (was, is) => widen(`${noun} ${is.name}: ${changedFields(was, is).join("; ")}`),
+    });
+}
+
+function hasEgress({ egress = [] }: Reviewed, wanted: Egress): boolean {
+  return egress.some((each) => isDeepStrictEqual(each, wanted));
+}
+
+function way({ address, namespace, cidrs }: Egress): string {
+  const rule = cidrs?.join(", ") ?? (namespace ? `namespace ${namespace}` : "no network rule");
+  return `${address} (${rule})`;
+}

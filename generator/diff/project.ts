@@ -1,0 +1,69 @@
+import { isRecord } from "../../templates/runtime/define/schema.ts";
+import { failure } from "../diagnostics/diagnostic.ts";
+import type { Repository } from "../git/repository.ts";
+import type { Project } from "../project.ts";
+import { describeAccess } from "../render/access.ts";
+import { sortedSet } from "../sorting.ts";
+import { POLICY_FILE, readPolicy } from "../stack/policy-file.ts";
+import { GENERATED } from "../write/manifest.ts";
+import { decodeText } from "../yaml/read-text.ts";
+import { Source } from "../yaml/source.ts";
+import { compareAccess, type Reviewed } from "./access.ts";
+import { type Direction, type Finding, widen } from "./change.ts";
+import { comparePolicy } from "./policy.ts";
+
+export interface AccessChange extends Finding {
+  /** Null for the repository's policy. */
+  stack: string | null;
+}
+
+const ORDER: Direction[] = ["widen", "narrow", "neutral"];
+
+/** From what a commit holds to what the stacks render now, widening first. */
+export function compareProject(project: Project, git: Repository, commit: string): AccessChange[] {
+  const committed = git.read(commit, GENERATED, /^generated\/[^/]+\/access\.json$/);
+  const before = new Map([...committed].map(([path, text]) => [path.split("/")[1] ?? "", text]));
+  const after = new Map<string, Reviewed>(
+    // As the file would hold it, without the fields that are undefined.
+    project.plans.map((plan) => [plan.stack.name, JSON.parse(JSON.stringify(describeAccess(plan)))]),
+  );
+  const stacks = sortedSet([...after.keys(), ...(project.complete ? before.keys() : [])]);
+  const changes = [
+    ...comparePolicyFile(project, git, commit).map((finding) => ({ stack: null, ...finding })),
+    ...stacks.flatMap((stack) =>
+      compareStack(stack, before.get(stack)?.toString(), after.get(stack) ?? {}).map((finding) => ({
+        stack,
+        ...finding,
+      })),
+    ),
+  ];
+  return changes.sort((a, b) => ORDER.indexOf(a.direction) - ORDER.indexOf(b.direction));
+}
+
+function compareStack(stack: string, text: string | undefined, after: Reviewed): Finding[] {
+  if (text === undefined) return compareAccess({}, after);
+  let version: unknown;
+  try {
+    const before: unknown = JSON.parse(text.replace(/^\uFEFF/, ""));
+    version = isRecord(before) && before.version;
+    if (isRecord(before) && version === 1) return compareAccess(before, after);
+  } catch {
+    // Whatever is wrong with the base's file, the pull request that mends it must get a diff.
+  }
+  if (Number(version) > 1) {
+    const file = `${GENERATED}/${stack}/access.json`;
+    throw failure("A newer gen-stack wrote the base's file.", "Upgrade gen-stack.", file);
+  }
+  const damaged = widen("the base's access.json is damaged, so all of this counts as new");
+  return [damaged, ...compareAccess({}, after)];
+}
+
+function comparePolicyFile(project: Project, git: Repository, commit: string): Finding[] {
+  const bytes = git.read(commit, POLICY_FILE, /./).get(POLICY_FILE);
+  if (!bytes) return comparePolicy([], project.rules);
+  const source = new Source(POLICY_FILE, decodeText(bytes, POLICY_FILE));
+  const rules = readPolicy(source, project.catalog);
+  const damaged = source.diagnostics.length > 0;
+  const notice = widen("the base's policy cannot be read whole, so it may have been loosened");
+  return [...(damaged ? [notice] : []), ...comparePolicy(rules, project.rules)];
+}

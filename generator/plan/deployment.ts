@@ -1,0 +1,66 @@
+import { sortedSet } from "../sorting.ts";
+import type { Gateway } from "../stack/server-schema.ts";
+import { dnsName, MCP, type Stack } from "../stack/stack.ts";
+
+/** How the server runs in a cluster, and who can reach it there. */
+export interface Deployment {
+  /** The name of its Kubernetes objects. */
+  name: string;
+  namespace: string;
+  /** With no tag. */
+  image: string;
+  replicas: number;
+  /** It keeps files, so it has a volume and is never doubled. */
+  stateful: boolean;
+  /** The namespaces that may connect. Empty for all. */
+  clients: string[];
+  gateway: (Required<Gateway> & { host: string }) | undefined;
+}
+
+const ATTRIBUTES = ["components", MCP, "attributes"];
+
+export function planDeployment(stack: Stack): Deployment {
+  const { namespace, attributes } = stack.server;
+  const name = `${/^\d/.test(stack.name) ? "stack-" : ""}${dnsName(stack.name)}-mcp`;
+  return {
+    name,
+    namespace,
+    image: attributes.image ?? name,
+    replicas: attributes.replicas ?? 1,
+    stateful: false,
+    clients: sortedSet(attributes.client_namespaces ?? []),
+    gateway: planGateway(stack, name),
+  };
+}
+
+/** The names under which the server answers. */
+export function planHosts(stack: Stack, { name, namespace }: Deployment): string[] {
+  const inCluster = `${name}.${namespace}`;
+  const all = [
+    ...[name, inCluster, `${inCluster}.svc`, `${inCluster}.svc.cluster.local`],
+    ...[publicHost(stack) ?? []].flat(),
+    ...(stack.server.attributes.hosts ?? []),
+  ];
+  return sortedSet(all.map((host) => host.toLowerCase()));
+}
+
+function publicHost({ domain, server }: Stack): string | undefined {
+  return domain && `${server.attributes.subdomain ?? MCP}.${domain}`.toLowerCase();
+}
+
+function planGateway(stack: Stack, name: string): Deployment["gateway"] {
+  const { gateway } = stack.server.attributes;
+  if (!gateway) return undefined;
+  const host = publicHost(stack);
+  if (!host) {
+    const at = [...ATTRIBUTES, "gateway"];
+    return void stack.source.error(at, "A gateway needs a host name.", "Give the stack a domain.");
+  }
+  const fallback = gateway.type === "apisix" ? "apisix" : "";
+  return {
+    type: gateway.type,
+    class: gateway.class ?? fallback,
+    tls_secret: gateway.tls_secret ?? `${name}-tls`,
+    host,
+  };
+}

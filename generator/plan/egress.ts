@@ -1,0 +1,71 @@
+import { replaceReferences } from "../../templates/runtime/environment/references.ts";
+import { type Component, dnsName, MCP, type Stack } from "../stack/stack.ts";
+import type { Path } from "../yaml/source.ts";
+
+/** One address that the server may connect to. With neither namespace nor cidrs it gets no rule. */
+export interface Egress {
+  to: string;
+  address: string;
+  port: number;
+  namespace?: string;
+  cidrs?: string[];
+}
+
+const SERVICE_HOST = /\.([a-z0-9-]+)\.svc(\.|$)/i;
+const SCHEME_PORTS: Record<string, number> = { http: 80, https: 443 };
+
+export function addressOf({ attributes: { url, host, port } }: Component): string {
+  return url ? String(url) : `${host}:${port}`;
+}
+
+/** The way to a component, at its own address or at that of one of its checks. */
+export function componentEgress(
+  { source }: Stack,
+  component: Component,
+  address = addressOf(component),
+): Egress {
+  const { name, path, cidrs } = component;
+  const { host, port = component.type.port } = splitAddress(address);
+  const egress = { to: name, address, port };
+  if (cidrs.length > 0) return { ...egress, cidrs };
+  if (component.external || component.type.service?.serviceAccount) {
+    const message = `${name} is not a pod of the cluster, so the NetworkPolicy gives it no rule.`;
+    source.warn(path, message, "Give it egress_cidrs, since a policy cannot name a host.", "key");
+    return egress;
+  }
+  const named = SERVICE_HOST.exec(host)?.[1]?.toLowerCase();
+  const declared = dnsName(component.namespace);
+  if (!source.has([...path, "namespace"])) return { ...egress, namespace: named ?? declared };
+  if (named && named !== declared) {
+    source.warn(
+      [...path, "namespace"],
+      `The address of ${name} is in the namespace ${named}, but its egress goes to ${declared}.`,
+      "Make the two agree.",
+    );
+  }
+  return { ...egress, namespace: declared };
+}
+
+/** The way to something that the server itself uses, such as its OIDC issuer. */
+export function serverEgress(stack: Stack, to: string, address: string, path: Path): Egress {
+  const { host, port = 443 } = splitAddress(address);
+  const egress = { to, address, port };
+  const namespace = SERVICE_HOST.exec(host)?.[1]?.toLowerCase();
+  if (namespace) return { ...egress, namespace };
+  if (stack.server.cidrs.length > 0) return { ...egress, cidrs: stack.server.cidrs };
+  stack.source.warn(
+    path,
+    `The address of ${to} is outside the cluster, so the NetworkPolicy gives it no rule.`,
+    `Give the component ${MCP} egress_cidrs, since a policy cannot name a host.`,
+  );
+  return egress;
+}
+
+/** As far as the variables' defaults tell. */
+function splitAddress(address: string): { host: string; port: number | undefined } {
+  const text = replaceReferences(address, ({ fallback }) => fallback ?? "?");
+  const [, scheme = "", authority = ""] = /^(?:(\w+):\/\/)?([^/]*)/.exec(text) ?? [];
+  const [, host = authority, port] = /^(.*):([^:\]]*)$/.exec(authority) ?? [];
+  if (port === undefined) return { host, port: SCHEME_PORTS[scheme] };
+  return { host, port: /^\d+$/.test(port) ? Number(port) : undefined };
+}

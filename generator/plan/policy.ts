@@ -1,0 +1,61 @@
+import { type Access, type LinkConfig, rank } from "../../templates/runtime/define/config.ts";
+import { matchesAny } from "../../templates/runtime/define/glob.ts";
+import type { Rule } from "../stack/policy-file.ts";
+import type { AccessLink, Component, Stack } from "../stack/stack.ts";
+import type { Path } from "../yaml/source.ts";
+import type { PlannedInstance } from "./plan.ts";
+
+type Breach = [path: Path, what: string, fix: string];
+
+/** Reports each breach at its line, and returns the names of the rules that cover the stack. */
+export function enforcePolicy(stack: Stack, instances: PlannedInstance[], rules: Rule[]): string[] {
+  const covering = rules.filter(({ labels = {} }) =>
+    Object.entries(labels).every(([name, value]) => stack.labels[name] === value),
+  );
+  for (const rule of covering) {
+    const breaches = instances
+      .filter(({ component }) => covers(rule, component))
+      .flatMap(({ config }) => config.links.filter(({ tools }) => tools.length > 0))
+      .flatMap((granted) => {
+        const link = stack.accessLinks.find(({ to }) => to.text === granted.target);
+        return link ? linkBreaches(rule, link, granted) : [];
+      });
+    for (const [path, what, fix] of breaches) {
+      stack.source.error(path, `The policy "${rule.name}" ${what}.`, fix);
+    }
+  }
+  return covering.map(({ name }) => name).sort();
+}
+
+/** A rule on `postgres` covers `cnpg` too, since both reach the same kind of server. */
+function covers({ types }: Rule, { type }: Component): boolean {
+  return !types || types.includes(type.name) || types.includes(type.service?.folder ?? "");
+}
+
+function linkBreaches(rule: Rule, { to, path }: AccessLink, granted: LinkConfig): Breach[] {
+  const most: Access = rule.max_access ?? "write";
+  const denied = granted.tools.filter((tool) => matchesAny(rule.deny_tools ?? [], tool));
+  const kinds = Object.keys(to.component.type.service?.subComponents ?? {});
+  const breaches: (Breach | false | undefined)[] = [
+    rank(granted.access) > rank(most) && [
+      [...path, "access"],
+      `allows at most ${most} access to ${to.text}`,
+      `Write access: ${most}.`,
+    ],
+    rule.require_confined &&
+      kinds.length > 0 &&
+      !to.sub && [
+        [...path, "to"],
+        `allows no link to the whole of ${to.text}`,
+        `Link to one ${kinds.join(" or ")} of it.`,
+      ],
+    denied.length > 0 && [
+      [...path, "to"],
+      `denies ${denied.join(", ")}`,
+      `Add deny: [${denied.join(", ")}] to the link.`,
+    ],
+    rule.forbid?.includes("external") &&
+      to.component.external && [[...path, "to"], "forbids external links", "Remove the link."],
+  ];
+  return breaches.flatMap((breach) => (breach ? [breach] : []));
+}

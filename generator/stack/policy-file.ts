@@ -1,0 +1,72 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { Access } from "../../templates/runtime/define/config.ts";
+import type { Catalog } from "../catalog/catalog.ts";
+import { suggest } from "../diagnostics/suggest.ts";
+import { checkDocument } from "../yaml/check.ts";
+import { readText } from "../yaml/read-text.ts";
+import { flag, listOf, mapOf, object, text, VERSION } from "../yaml/schema.ts";
+import { Source } from "../yaml/source.ts";
+import { ACCESS } from "./schema.ts";
+
+export const POLICY_FILE = "gen-stack.yaml";
+
+export interface Rule {
+  name: string;
+  labels?: Record<string, string>;
+  types?: string[];
+  max_access?: Access;
+  require_confined?: boolean;
+  deny_tools?: string[];
+  forbid?: ("shell" | "act_tasks" | "external")[];
+}
+
+const RULE = object(
+  "A rule that stacks must keep.",
+  {
+    name: text("Named in each breach.", { maxLength: 100 }),
+    labels: mapOf("The stacks that it covers. Default: all.", text("A label's value.")),
+    types: { ...listOf("The links that it covers. Default: all.", text("A type.")), minItems: 1 },
+    max_access: { ...ACCESS, description: "The highest access that a link may have." },
+    require_confined: flag("A link must name a sub-component, where its type has any."),
+    deny_tools: listOf("Tools that no link may grant.", text("A name or a glob.")),
+    forbid: listOf("What a stack may not use.", {
+      type: "string",
+      enum: ["shell", "act_tasks", "external"],
+    }),
+  },
+  ["name"],
+);
+
+export const POLICY_SCHEMA = object("The settings of a gen-stack repository.", {
+  version: VERSION,
+  policy: listOf("Rules for every stack.", RULE),
+});
+
+/** The repository's policy file, which is optional. */
+export function findPolicy(root: string): Source | undefined {
+  const path = join(root, POLICY_FILE);
+  if (existsSync(path)) return new Source(POLICY_FILE, readText(path, POLICY_FILE));
+  if (!existsSync(join(root, "gen-stack.yml"))) return undefined;
+  // Passing over it would switch the policy off without a word.
+  const source = new Source("gen-stack.yml", "policy: []");
+  source.errorAt(0, `The policy is read only from ${POLICY_FILE}.`, "Rename this file.");
+  return source;
+}
+
+/** Types come back under their own names, so that an alias cannot slip past a rule. */
+export function readPolicy(source: Source, catalog: Catalog): Rule[] {
+  const { policy = [] } = checkDocument<{ policy?: Rule[] }>(source, POLICY_SCHEMA) ?? {};
+  return policy.flatMap((rule, index) => {
+    if (policy.findIndex((other) => other?.name === rule.name) < index) {
+      source.error(["policy", index, "name"], `Two rules are called ${rule.name}.`, "Rename one.");
+    }
+    const types = rule.types?.flatMap((name, position) => {
+      const type = catalog.find(name);
+      const at = ["policy", index, "types", position];
+      if (!type) source.error(at, `Unknown type "${name}".`, suggest(name, catalog.names()));
+      return type?.name ?? [];
+    });
+    return [{ ...rule, ...(types && { types }) }];
+  });
+}
