@@ -16,6 +16,7 @@ export interface Manifest extends Identity {
   port: number;
   keywords?: string[];
   tested_against?: string;
+  service_account?: boolean;
   variants?: Record<string, Identity>;
   attributes?: Record<string, Attribute>;
   without_attributes?: string[];
@@ -73,6 +74,7 @@ export const MANIFEST_SCHEMA = object(
     port: whole("The default port.", 1, 65_535),
     keywords: listOf("Words in a task that call for its tools.", text("A word.")),
     tested_against: text("The servers or fakes that its tests meet."),
+    service_account: flag("It can log in with the Kubernetes service account of the server's pod."),
     variants: mapOf(
       "Other types made of it.",
       object("A type.", IDENTITY, ["title", "prefix"]),

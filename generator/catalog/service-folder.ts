@@ -50,6 +50,7 @@ export function readServiceFolder(root: string, folder: string): ServiceType[] {
       prefix: identity.prefix,
       keywords: [...new Set([name, ...(identity.aliases ?? []), ...(manifest.keywords ?? [])])],
       testedAgainst: manifest.tested_against ?? "",
+      serviceAccount: manifest.service_account ?? false,
       attributes: { ...Object.fromEntries(common), ...manifest.attributes },
       subComponents: manifest.sub_components ?? {},
       file: withPrefix(file, manifest.prefix, identity.prefix),

@@ -50,6 +50,8 @@ export interface ServiceTemplate {
   prefix: string;
   keywords: string[];
   testedAgainst: string;
+  /** It can log in with the pod's Kubernetes service account, whose token must then be mounted. */
+  serviceAccount: boolean;
   attributes: Record<string, Attribute>;
   subComponents: Record<string, SubComponentKind>;
   file: ToolFile;
