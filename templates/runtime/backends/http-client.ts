@@ -39,6 +39,8 @@ export interface Outgoing {
 export interface HttpOptions {
   /** The headers to add to a request. Default: from `token`, or `username` and `password`. */
   authorize?(request: Outgoing): Record<string, string> | Promise<Record<string, string>>;
+  /** The CA to trust where the component has no `ca_cert`. Default: the system's. */
+  defaultCa?(): string | undefined;
   /** The backend's own message in an error reply. Default: the body. */
   errorMessage?(body: string): string | undefined;
 }
@@ -84,7 +86,7 @@ export function createHttpClient(settings: Settings, options: HttpOptions = {}):
       },
       target: url.pathname + url.search,
       agent: secure ? agents.tls : agents.plain,
-      tls: secure ? settings.tls(true) : undefined,
+      tls: secure ? { ca: options.defaultCa?.(), ...settings.tls(true) } : undefined,
       maxBytes: request.maxBytes ?? LARGEST_REPLY,
       decompress: !request.raw && method !== "HEAD",
       repeatable: safe,
