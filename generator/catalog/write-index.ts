@@ -42,5 +42,7 @@ export function writeIndex(): void {
 function runtimeDigest(): string {
   const { dependencies } = JSON.parse(readFileSync(join(PACKAGE_ROOT, "package.json"), "utf8"));
   const folders = BUNDLED.map((folder) => digestOf(join(PACKAGE_ROOT, folder)));
-  return createHash("sha256").update(JSON.stringify([dependencies, folders])).digest("hex");
+  return createHash("sha256")
+    .update(JSON.stringify([dependencies, folders]))
+    .digest("hex");
 }

@@ -1,6 +1,9 @@
 import type { Command } from "commander";
 
-export const OUT = ["--out <dir>", "the folder for bundles (default: build/ under the root)"] as const;
+export const OUT = [
+  "--out <dir>",
+  "the folder for bundles (default: build/ under the root)",
+] as const;
 
 export interface CommonFlags {
   root?: string;

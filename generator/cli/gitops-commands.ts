@@ -18,7 +18,9 @@ export function addGitOpsCommands(program: Command): void {
     const flags = flagsOf(command);
     const { init } = await import("../commands/init.ts");
     finish(await init(flags), flags, ({ files }) => [
-      ...files.map(({ path, created }) => `${created ? paint("green", "created") : "kept   "}  ${path}`),
+      ...files.map(
+        ({ path, created }) => `${created ? paint("green", "created") : "kept   "}  ${path}`,
+      ),
       "Next: describe your stack under stacks/, run gen-stack, and commit it all to the main branch.",
     ]);
   });
@@ -52,7 +54,9 @@ export function addGitOpsCommands(program: Command): void {
     .action(async (_flags, command: Command) => {
       const flags = flagsOf<{ dryRun?: boolean; commit: boolean }>(command);
       const { pullRequest } = await import("../commands/pr.ts");
-      finish(await pullRequest(flags), flags, (report) => describePullRequest(report, flags.dryRun));
+      finish(await pullRequest(flags), flags, (report) =>
+        describePullRequest(report, flags.dryRun),
+      );
     });
 
   addCommand(program, {

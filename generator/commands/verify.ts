@@ -1,5 +1,5 @@
-import { Environment } from "../../templates/runtime/environment/environment.ts";
 import { existsSync } from "node:fs";
+import { Environment } from "../../templates/runtime/environment/environment.ts";
 import { bundlePath, requireCurrent } from "../build/current.ts";
 import { failure, usageError } from "../diagnostics/diagnostic.ts";
 import type { Plan } from "../plan/plan.ts";
@@ -23,7 +23,10 @@ export interface VerifyReport {
 export async function verify(options: VerifyOptions = {}): Promise<VerifyReport> {
   const project = await loadProject(options);
   if (options.url && project.plans.length > 1) {
-    throw usageError("--url checks one server.", "Name its stack: gen-stack verify <stack> --url …");
+    throw usageError(
+      "--url checks one server.",
+      "Name its stack: gen-stack verify <stack> --url …",
+    );
   }
   const stacks: VerifyReport["stacks"] = [];
   for (const { plan } of requireCurrent(project)) {

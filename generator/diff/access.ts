@@ -65,7 +65,9 @@ const COMPARERS: Record<Exclude<keyof AccessFile, "version" | "stack">, Comparer
   ingress: (before, after) => {
     const was = before.ingress ?? ["*"];
     const is = (after.ingress ?? ["*"]).map((way) => (way === "*" ? "any namespace" : way));
-    const open = was.includes("*") ? [...is.filter((way) => !way.includes(" at ")), "any namespace"] : [];
+    const open = was.includes("*")
+      ? [...is.filter((way) => !way.includes(" at ")), "any namespace"]
+      : [];
     return compareNames(
       [...was.filter((way) => way !== "*"), ...new Set(open)],
       is,

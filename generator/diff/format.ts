@@ -24,7 +24,9 @@ export function diffAsText(
   const lines = SECTIONS.flatMap(([direction, , mark]) =>
     changes
       .filter((change) => change.direction === direction)
-      .map(({ stack, text }) => paint(direction, `${mark} ${stack ?? "policy"}: ${printable(text)}`)),
+      .map(({ stack, text }) =>
+        paint(direction, `${mark} ${stack ?? "policy"}: ${printable(text)}`),
+      ),
   );
   return [`${verdict(changes)}.`, ...lines];
 }

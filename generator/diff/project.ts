@@ -25,7 +25,10 @@ export function compareProject(project: Project, git: Repository, commit: string
   const before = new Map([...committed].map(([path, text]) => [path.split("/")[1] ?? "", text]));
   const after = new Map<string, Reviewed>(
     // As the file would hold it, without the fields that are undefined.
-    project.plans.map((plan) => [plan.stack.name, JSON.parse(JSON.stringify(describeAccess(plan)))]),
+    project.plans.map((plan) => [
+      plan.stack.name,
+      JSON.parse(JSON.stringify(describeAccess(plan))),
+    ]),
   );
   const stacks = sortedSet([...after.keys(), ...(project.complete ? before.keys() : [])]);
   const changes = [

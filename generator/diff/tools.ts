@@ -37,7 +37,8 @@ function compareGrants(before: ToolGrant[], after: ToolGrant[]): Finding[] {
   });
   const lost = uncovered(before, after).map((grant) => {
     const asked = after.some((each) => each.scope === grant.scope && each.access === "approve");
-    if (asked && grant.access === "write") return narrow(`agents need approval to ${action(grant)}`);
+    if (asked && grant.access === "write")
+      return narrow(`agents need approval to ${action(grant)}`);
     const kept = after.filter(({ scope }) => scope.startsWith(`${grant.scope}/`));
     const beyond = kept.length > 0 ? ` beyond ${kept.map(({ scope }) => scope).join(", ")}` : "";
     return narrow(`agents can no longer ${action(grant)}${beyond}`);

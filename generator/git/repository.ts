@@ -20,7 +20,13 @@ export class Repository {
   }
 
   commit(ref: string): string {
-    const sha = this.#try(["rev-parse", "--verify", "--quiet", "--end-of-options", `${ref}^{commit}`]);
+    const sha = this.#try([
+      "rev-parse",
+      "--verify",
+      "--quiet",
+      "--end-of-options",
+      `${ref}^{commit}`,
+    ]);
     if (sha) return sha;
     if (this.#shallow()) throw usageError(`This shallow clone does not hold ${ref}.`, DEEPEN);
     const remote = this.#try(["rev-parse", "--verify", "--quiet", `refs/remotes/origin/${ref}`]);

@@ -19,7 +19,8 @@ export async function keepComment(
   const own = await findOwn(github, issue_number);
   if (!own) {
     if (changes.length === 0) return "none";
-    if (!dryRun) await api.rest.issues.createComment({ ...repository, issue_number, body, ...ONCE });
+    if (!dryRun)
+      await api.rest.issues.createComment({ ...repository, issue_number, body, ...ONCE });
     return "created";
   }
   // The run for the newer commit may have written it already.

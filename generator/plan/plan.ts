@@ -2,14 +2,14 @@ import type { InstanceConfig, Limits } from "../../templates/runtime/define/conf
 import { hasTool, type ListedTool, listTool } from "../../templates/runtime/define/listing.ts";
 import { isService, type ServiceType } from "../catalog/types.ts";
 import { groupBy, sortedBy, sortedSet } from "../sorting.ts";
+import type { Rule } from "../stack/policy-file.ts";
 import { DEFAULT_LIMITS } from "../stack/server-schema.ts";
 import { type Component, type Stack, variableName } from "../stack/stack.ts";
-import { type AvailableTool, availableTools } from "./derive.ts";
 import { type Deployment, planDeployment, planHosts } from "./deployment.ts";
+import { type AvailableTool, availableTools } from "./derive.ts";
 import { componentEgress, type Egress } from "./egress.ts";
-import { enforcePolicy } from "./policy.ts";
-import type { Rule } from "../stack/policy-file.ts";
 import { grantLink } from "./grant.ts";
+import { enforcePolicy } from "./policy.ts";
 import { planVariables, secretVariablesOf, type Variable } from "./variables.ts";
 
 export interface PlannedInstance {
@@ -135,4 +135,3 @@ function checkToolNames({ source }: Stack, services: PlannedService[]): void {
     source.error(path, `Two tools would be called ${name}.`, "Rename the component.", "key");
   }
 }
-

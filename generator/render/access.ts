@@ -1,8 +1,8 @@
 import type { Access, Limits, LinkConfig, Scope } from "../../templates/runtime/define/config.ts";
 import type { ListedTool } from "../../templates/runtime/define/listing.ts";
 import type { Json } from "../../templates/runtime/define/schema.ts";
-import { instancesOf, type Plan, type PlannedService, type PlannedTool } from "../plan/plan.ts";
 import type { Egress } from "../plan/egress.ts";
+import { instancesOf, type Plan, type PlannedService, type PlannedTool } from "../plan/plan.ts";
 import type { Variable } from "../plan/variables.ts";
 import { sortedBy } from "../sorting.ts";
 import type { Attributes } from "../stack/stack.ts";

@@ -17,4 +17,3 @@ function isCidr(text: string): boolean {
   const [, address = "", bits] = /^(.+)\/(\d{1,3})$/.exec(text) ?? [];
   return isIP(address) > 0 && Number(bits) <= (isIP(address) === 4 ? 32 : 128);
 }
-

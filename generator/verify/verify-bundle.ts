@@ -36,7 +36,11 @@ export async function verifyUrl(plan: Plan, remote: Remote): Promise<string[]> {
   const findings = await verifyTarget(plan, remote);
   const anonymous = await fetch(remote.url, {
     method: "POST",
-    headers: { "content-type": "application/json", accept: "application/json, text/event-stream", ...gatewayHeader(remote) },
+    headers: {
+      "content-type": "application/json",
+      accept: "application/json, text/event-stream",
+      ...gatewayHeader(remote),
+    },
     body: JSON.stringify({ jsonrpc: "2.0", id: 1, method: "tools/list" }),
     redirect: "manual",
     signal: AbortSignal.timeout(30_000),

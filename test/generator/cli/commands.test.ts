@@ -5,7 +5,10 @@ import { fromMcp, shop } from "../../support/stacks.ts";
 
 it("generates by default, and exits 1 on drift with --check", async () => {
   const repo = createRepo({ "stacks/s.yaml": shop("db") });
-  expect(await repo.cli(["--check"])).toMatchObject({ code: 1, stdout: expect.stringMatching(/missing .*server\.ts/) });
+  expect(await repo.cli(["--check"])).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/missing .*server\.ts/),
+  });
   expect((await repo.cli([])).stdout).toContain("created  generated/s/tools/postgres.ts");
   expect(await repo.cli(["--check"])).toMatchObject({ code: 0, stdout: "1 stack: up to date.\n" });
 });

@@ -1,0 +1,63 @@
+import { expect, it } from "vitest";
+import { parse } from "yaml";
+import { fromMcp, plan, render, shop } from "../../support/stacks.ts";
+
+const manifest = (stack, name) => parse(render(stack)[`deploy/${name}.yaml`]);
+const container = (stack) => manifest(stack, "deployment").spec.template.spec.containers[0];
+const linking = (component) => ({ components: { it: component }, links: fromMcp("it") });
+const inNamespace = (name) => ({
+  namespaceSelector: { matchLabels: { "kubernetes.io/metadata.name": name } },
+});
+
+it("denies all egress, DNS too, for a stack with no links", () => {
+  expect(manifest(shop(), "network-policy").spec).toMatchObject({
+    policyTypes: ["Ingress", "Egress"],
+    egress: [],
+  });
+});
+
+it.each([
+  [{ type: "valkey" }, inNamespace("it"), 6379],
+  [
+    { type: "valkey", namespace: "data", attributes: { port: "${P:-7000}" } },
+    inNamespace("data"),
+    7000,
+  ],
+  [{ type: "prometheus", attributes: { url: "https://p.watch.svc/x" } }, inNamespace("watch"), 443],
+  [{ type: "prometheus", attributes: { url: "${URL}" } }, inNamespace("it"), 9090],
+  [
+    { type: "postgres", is_external: true, egress_cidrs: ["10.0.8.0/24"] },
+    { ipBlock: { cidr: "10.0.8.0/24" } },
+    5432,
+  ],
+])("opens DNS and one way to %j", (component, to, port) => {
+  const [dns, ...rules] = manifest(linking(component), "network-policy").spec.egress;
+  expect(dns.ports.map((each) => each.port)).toEqual([53, 53]);
+  expect(rules).toEqual([{ to: [to], ports: [{ protocol: "TCP", port }] }]);
+});
+
+it("gives an external component with no cidrs a warning and no rule", () => {
+  const stack = linking({ type: "postgres", is_external: true });
+  expect(plan(stack).diagnostics).toMatchObject([{ fix: expect.stringContaining("egress_cidrs") }]);
+  expect(manifest(stack, "network-policy").spec.egress).toEqual([]);
+});
+
+it("hardens the pod, and mounts its secrets as files", () => {
+  expect(manifest(shop("db"), "deployment").spec.template.spec).toMatchObject({
+    enableServiceLinks: false,
+    automountServiceAccountToken: false,
+    securityContext: { runAsNonRoot: true },
+    containers: [{ securityContext: { readOnlyRootFilesystem: true } }],
+  });
+  expect(container(shop("db")).env.map(({ name }) => name)).toEqual([
+    "DB_PASSWORD_FILE",
+    "MCP_API_KEY_FILE",
+    "DB_HOST",
+  ]);
+});
+
+it("changes the image's tag with the bundle, and only then", () => {
+  const { image } = container(shop("db"));
+  expect(container(shop("db/orders")).image).not.toBe(image);
+  expect(container({ ...shop("db"), description: "Other words." }).image).toBe(image);
+});
