@@ -1,0 +1,87 @@
+import { invalidInput, ToolError } from "gen-stack/runtime";
+import { type KubernetesCall, pathOf, read, type Target } from "./api.ts";
+import type { Labels, Workload } from "./objects.ts";
+import { listRevisions, numberOf, type Revision, showRevision } from "./rollout.ts";
+
+/** The annotations that describe a Deployment's present, and so do not go back with it. */
+const BOOKKEEPING = /^(deployment\.kubernetes\.io\/|kubectl\.kubernetes\.io\/last-applied-)/;
+
+export async function scale(call: KubernetesCall, target: Target, to: number): Promise<object> {
+  const path = `${pathOf(target)}/scale`;
+  const before = await call.client.json<Workload>({ path, signal: call.signal });
+  await patch(call, path, "merge", { spec: { replicas: to } });
+  return { previous_replicas: before.spec?.replicas ?? 0, replicas: to };
+}
+
+export async function restart(call: KubernetesCall, target: Target): Promise<object> {
+  const workload = await readUnpaused(call, target);
+  const now = new Date().toISOString();
+  const metadata = { annotations: { "kubectl.kubernetes.io/restartedAt": now } };
+  await patch(call, pathOf(target), "strategic-merge", { spec: { template: { metadata } } });
+  return { restarted_at: now, ...manualNote(workload) };
+}
+
+export async function undo(call: KubernetesCall, target: Target, wanted?: number): Promise<object> {
+  const workload = await readUnpaused(call, target);
+  const [current, ...earlier] = await listRevisions(call, target, workload);
+  const chosen = earlier.find((each) => wanted === undefined || numberOf(each) === wanted);
+  if (!current || !chosen) {
+    throw invalidInput(
+      `${target.name} has no earlier revision${wanted === undefined ? "" : ` ${wanted}`}.`,
+      earlier.length > 0
+        ? `Use one of: ${earlier.map(numberOf).join(", ")}.`
+        : "There is nothing to go back to. Fix it where it is deployed from.",
+    );
+  }
+  // With the version that was read, a change made meanwhile is a conflict and is not overwritten.
+  const { resourceVersion } = workload.metadata;
+  if (target.kind.name === "Deployment") {
+    await patch(call, pathOf(target), "json", [
+      { op: "replace", path: "/metadata/resourceVersion", value: resourceVersion },
+      ...restoring(workload, chosen),
+    ]);
+  } else {
+    const change = { ...chosen.data, metadata: { resourceVersion } };
+    await patch(call, pathOf(target), "strategic-merge", change);
+  }
+  return { from: showRevision(current), to: showRevision(chosen), ...manualNote(workload) };
+}
+
+function restoring(deployment: Workload, { metadata, spec }: Revision): object[] {
+  const { "pod-template-hash": _hash, ...labels } = spec?.template?.metadata?.labels ?? {};
+  const template = { ...spec?.template, metadata: { ...spec?.template?.metadata, labels } };
+  const those = (annotations: Labels | undefined, kept: boolean): [string, string][] =>
+    Object.entries(annotations ?? {}).filter(([key]) => BOOKKEEPING.test(key) === kept);
+  const annotations = Object.fromEntries([
+    ...those(deployment.metadata.annotations, true),
+    ...those(metadata.annotations, false),
+  ]);
+  return [
+    { op: "replace", path: "/spec/template", value: template },
+    { op: "add", path: "/metadata/annotations", value: annotations },
+  ];
+}
+
+async function readUnpaused(call: KubernetesCall, target: Target): Promise<Workload> {
+  const workload = await read<Workload>(call, target);
+  if (!workload.spec?.paused) return workload;
+  throw new ToolError(`${target.name} is paused, so a change would not roll out.`, {
+    next: "Ask its owner to resume it.",
+  });
+}
+
+function manualNote({ spec }: Workload): { note?: string } {
+  if (spec?.updateStrategy?.type !== "OnDelete") return {};
+  return { note: "Its strategy is OnDelete: no pod changes until someone deletes it." };
+}
+
+async function patch(
+  { client, signal }: KubernetesCall,
+  path: string,
+  type: "json" | "merge" | "strategic-merge",
+  json: object,
+): Promise<void> {
+  const headers = { "content-type": `application/${type}-patch+json` };
+  const query = { fieldManager: "gen-stack" };
+  await client.json({ method: "PATCH", path, query, headers, json, signal });
+}

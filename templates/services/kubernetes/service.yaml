@@ -1,0 +1,26 @@
+version: 1
+title: Kubernetes
+category: platform
+protocol: https
+host: kubernetes.default.svc
+port: 443
+prefix: kubectl_
+images: [kube-apiserver]
+keywords: [kubernetes, kubectl, k8s, pod, deploy, namespace]
+service_account: true
+tested_against: >-
+  Only a fake, which enforces the generated RBAC. Requests and replies for the main kinds are
+  checked against the OpenAPI documents of Kubernetes 1.35.
+
+without_attributes: [username, password]
+attributes:
+  service_account_dir:
+    type: string
+    description: >-
+      The folder with token and ca.crt, used when there is no token or client_cert. Default: the
+      pod's own, for the in-cluster address only.
+
+sub_components:
+  namespace:
+    description: The objects in one namespace.
+    pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
