@@ -1,3 +1,4 @@
+export { jsonMessage, withoutCredentials } from "./backends/backend-text.ts";
 export {
   createHttpClient,
   type HttpClient,

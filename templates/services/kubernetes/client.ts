@@ -1,4 +1,4 @@
-import { createHttpClient, defineService, type HttpClient } from "gen-stack/runtime";
+import { createHttpClient, defineService, type HttpClient, jsonMessage } from "gen-stack/runtime";
 import { excessRights, inventory, probe, schema } from "./inspection.ts";
 import { bearerToken, clusterCa } from "./service-account.ts";
 
@@ -19,11 +19,7 @@ export const kubernetes = defineService<HttpClient>({
   schema,
 });
 
+/** A rejected change can quote the whole object, env values and all. */
 function errorMessage(body: string): string | undefined {
-  try {
-    // A rejected change can quote the whole object, env values and all.
-    return JSON.parse(body).message.replace(/(Invalid value: ).*env.*/is, "$1[masked]");
-  } catch {
-    return undefined;
-  }
+  return jsonMessage(body)?.replace(/(Invalid value: ).*env.*/is, "$1[masked]");
 }
