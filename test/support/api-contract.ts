@@ -30,8 +30,9 @@ export function apiContract(document) {
       const pattern = template.replace("{subresource}", ".+").replace(/\{[^}]+\}/g, "[^/]+");
       return new RegExp(`^${document.basePath ?? ""}${pattern}$`).test(path);
     });
-    const item = document.paths[templates[0]];
-    const operation = item?.[method.toLowerCase()];
+    const verb = method.toLowerCase();
+    const item = templates.map((template) => document.paths[template]).find((each) => each[verb]);
+    const operation = item?.[verb];
     const parameters = [...(item?.parameters ?? []), ...(operation?.parameters ?? [])].map(follow);
     return operation && { ...operation, parameters };
   }

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { rootCertificates } from "node:tls";
 import { afterEach, expect, it } from "vitest";
 import { startFakeHttp } from "./fake-http.ts";
 import { inspect } from "./inspect.ts";
@@ -7,9 +8,11 @@ import { fromMcp, render } from "./stacks.ts";
 
 /**
  * One server with a component on the fake for each entry of `linked`, which holds that component's
- * links. The result has `call`, `fail`, `inspect` and `grant` under each component's name.
+ * links. The result has a client under each component's name.
  */
-export async function linkToFake(api, service, component, linked) {
+export async function linkToFake(api, toolFile, component, linked) {
+  const tools = Object.values(toolFile);
+  const { service } = tools[0];
   const env = { TOKEN: api.token, CA: api.ca };
   const login = { url: api.url, token: "${TOKEN}", ca_cert: "${CA}" };
   const declared = { ...component, attributes: { ...login, ...component.attributes } };
@@ -26,6 +29,12 @@ export async function linkToFake(api, service, component, linked) {
       call: (tool, input) => server.call(tool, { ...instance, ...input }),
       fail: (tool, input) => server.fail(tool, { ...instance, ...input }),
       inspect: (what) => inspect(service, what, stackOf(name), env),
+      /** Runs a tool's handler in this process, where a test can abort it. */
+      handle(tool, input, signal) {
+        const { handler } = tools.find((each) => each.name === tool);
+        const run = (call) => handler(input, { ...call, signal });
+        return inspect({ ...service, run }, "run", stackOf(name), env);
+      },
       grant: (extension) => render(stackOf(name))[`grants/${name}.${extension}`],
     };
   };
@@ -51,7 +60,6 @@ export function behavesAsHttpService(context, tool, input = {}) {
 
   it("does not trust a certificate from another CA", async () => {
     const { linked } = context();
-    const { rootCertificates } = await import("node:tls");
     const client = await openClient(linked.server, { ...linked.env, CA: rootCertificates[0] });
     const { error } = await client.fail(tool, { ...linked.all.instance, ...input });
     expect(error).toMatch(/^TLS with all failed/);
@@ -74,14 +82,15 @@ export function behavesAsHttpService(context, tool, input = {}) {
 
   it("closes its request when the call is stopped", async () => {
     const { api, linked } = context();
-    const client = await openClient(linked.server, linked.env);
+    const stop = new AbortController();
     const held = new Promise((resolve) => {
       api.override = (_, response) => void resolve(response);
     });
-    const pending = client.text(tool, { ...linked.all.instance, ...input }).catch(() => {});
-    const response = await held;
-    await Promise.all([once(response, "close"), client.session.close(), pending]);
-    expect(response.writableEnded).toBe(false);
+    const pending = linked.all.handle(tool, input, stop.signal);
+    const closed = once(await held, "close");
+    stop.abort();
+    await expect(pending).rejects.toThrow("aborted");
+    await closed;
   });
 }
 

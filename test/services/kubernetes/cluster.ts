@@ -1,4 +1,4 @@
-import { kubernetes } from "../../../templates/services/kubernetes/client.ts";
+import * as tools from "../../../templates/services/kubernetes/tools.ts";
 import { linkToFake } from "../../support/api-service.ts";
 import { startKubernetes } from "../../support/backends/kubernetes.ts";
 
@@ -156,7 +156,7 @@ export async function startCluster() {
   );
   const linked = await linkToFake(
     api,
-    kubernetes,
+    tools,
     { type: "kubernetes", sub_components },
     {
       all: [{ to: "all", access: "write" }],

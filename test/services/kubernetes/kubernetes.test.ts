@@ -51,6 +51,12 @@ describe("reading", () => {
     expect(items[0]).toMatchObject(row);
   });
 
+  it("asks for a filter when a listing has no end", async () => {
+    const items = Array(5000).fill({ metadata: { name: "a", namespace: "default" } });
+    api.override = () => ({ items, metadata: { continue: "more" } });
+    expect((await all.fail("kubectl_get", { kind: "cm" })).error).toContain("More than 20000");
+  });
+
   it("refuses a custom resource by name, and lists the kinds", async () => {
     const { error, next } = await all.fail("kubectl_get", { kind: "certificates" });
     expect([error, next].join()).toMatch(/"certificates".*pods, services/);
