@@ -1,0 +1,14 @@
+version: 1
+title: Loki
+category: logs
+protocol: http
+port: 3100
+prefix: loki_
+images: [loki]
+keywords: [loki, logql, log]
+tested_against: Only a fake, written from the API reference and source of Loki 3.7.
+
+attributes:
+  tenant:
+    type: string
+    description: Sent as X-Scope-OrgID. Write a|b for several. Agents cannot change it.
