@@ -1,0 +1,78 @@
+import { refusal } from "gen-stack/runtime";
+import { type GrafanaCall, type Hit, search } from "./api.ts";
+
+/** Grafana's own uid for the top level, where dashboards with no folder are. */
+export const TOP_LEVEL = "general";
+
+/** The folders that the account sees. As in Grafana's own permissions, a link covers subfolders. */
+export class Folders {
+  readonly #byUid: Map<string, Hit>;
+  readonly #reach: GrafanaCall["reach"];
+
+  static async load(call: GrafanaCall): Promise<Folders> {
+    return new Folders(await search(call, { type: "dash-folder" }), call.reach);
+  }
+
+  constructor(hits: Hit[], reach: GrafanaCall["reach"]) {
+    this.#byUid = new Map(hits.map((hit) => [hit.uid, hit]));
+    this.#reach = reach;
+  }
+
+  /** The nearest linked folder at or above this one decides. */
+  allows(uid: string | undefined): boolean {
+    const reach = this.#reach;
+    const line = this.#lineage(uid);
+    const linked = [...reach.scopes, ...reach.exceptions].map(({ name }) => name);
+    const nearest = line.find((each) => linked.includes(each));
+    if (nearest !== undefined) return reach.allows("folder", nearest);
+    // Above a folder that the account cannot see, there may be one that is left out.
+    const traced = line.every((each) => each === TOP_LEVEL || this.#byUid.has(each));
+    return traced ? reach.whole : !reach.confined;
+  }
+
+  require(uid: string): void {
+    if (this.allows(uid)) return;
+    const message = `This tool has no access to folder ${JSON.stringify(uid)}.`;
+    throw refusal(message, "List the folders, and use the uid of one of them.");
+  }
+
+  /** Whether a folder is in reach and, if `ancestor` is given, is that one or lies below it. */
+  shows(uid: string | undefined, ancestor: string | undefined): boolean {
+    return this.allows(uid) && (!ancestor || this.#lineage(uid).includes(ancestor));
+  }
+
+  /** Its title below those of its parents, as far up as they are in reach. */
+  path(uid: string | undefined): string {
+    return this.#titles(this.#lineage(uid).filter((each) => this.allows(each)));
+  }
+
+  inReach(): { uid: string; path: string }[] {
+    return [...this.#byUid.keys()]
+      .filter((uid) => this.allows(uid))
+      .map((uid) => ({ uid, path: this.path(uid) }))
+      .sort((a, b) => a.path.localeCompare(b.path, "en"));
+  }
+
+  /** Every folder that has this title or full path. */
+  called(name: string): string[] {
+    return [...this.#byUid.values()]
+      .filter(({ uid, title }) => title === name || this.#titles(this.#lineage(uid)) === name)
+      .map(({ uid }) => uid);
+  }
+
+  #titles(line: string[]): string {
+    const titles = line.map((uid) => this.#byUid.get(uid)?.title ?? uid);
+    return titles.reverse().join("/");
+  }
+
+  /** The folder, its parent, and so on. */
+  #lineage(uid: string | undefined): string[] {
+    const line = [uid || TOP_LEVEL];
+    let parent = this.#byUid.get(uid ?? "")?.folderUid;
+    while (parent && parent !== TOP_LEVEL && !line.includes(parent)) {
+      line.push(parent);
+      parent = this.#byUid.get(parent)?.folderUid;
+    }
+    return line;
+  }
+}

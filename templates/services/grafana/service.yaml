@@ -1,0 +1,19 @@
+version: 1
+title: Grafana
+category: dashboard
+protocol: http
+port: 3000
+prefix: grafana_
+images: [grafana, grafana-oss, grafana-enterprise]
+keywords: [grafana, dashboard, panel, annotation, alert]
+tested_against: Only a fake, checked against the Swagger document of Grafana 11.4.
+
+attributes:
+  org_id:
+    type: integer
+    description: The organization, for a user who is in several. A token belongs to one already.
+
+sub_components:
+  folder:
+    description: The dashboards and alert rules in one folder and its subfolders. Its name is the uid.
+    pattern: "^[A-Za-z0-9_-]{1,40}$"
