@@ -1,0 +1,89 @@
+export interface Source {
+  repoURL?: string;
+  path?: string;
+  chart?: string;
+  targetRevision?: string;
+}
+
+export interface Destination {
+  server?: string;
+  name?: string;
+  namespace?: string;
+}
+
+export interface Health {
+  status?: string;
+  message?: string;
+}
+
+/** An application with several sources has `revisions` in place of `revision`. */
+export interface Revised {
+  revision?: string;
+  revisions?: string[];
+}
+
+export interface ResourceRef {
+  group?: string;
+  kind: string;
+  name: string;
+  namespace?: string;
+}
+
+export interface Operation {
+  phase?: string;
+  message?: string;
+  startedAt?: string;
+  finishedAt?: string;
+  operation?: { sync?: { dryRun?: boolean } };
+  syncResult?: Revised & {
+    resources?: (ResourceRef & { status?: string; hookPhase?: string; message?: string })[];
+  };
+}
+
+export interface Application {
+  metadata: { name: string; namespace?: string };
+  spec: {
+    project?: string;
+    source?: Source;
+    sources?: Source[];
+    sourceHydrator?: { drySource: Source };
+    destination?: Destination;
+    syncPolicy?: { automated?: { enabled?: boolean; prune?: boolean; selfHeal?: boolean } };
+  };
+  status?: {
+    sync?: Revised & { status?: string };
+    health?: Health;
+    conditions?: { type: string; message?: string }[];
+    operationState?: Operation;
+    history?: (Revised & { deployedAt?: string })[];
+    summary?: { images?: string[] };
+    resources?: (ResourceRef & { status?: string; health?: Health; requiresPruning?: boolean })[];
+  };
+}
+
+export interface TreeNode extends ResourceRef {
+  uid?: string;
+  health?: Health;
+  parentRefs?: ResourceRef[];
+  info?: { name: string; value: string }[];
+}
+
+export interface Project {
+  metadata: { name: string };
+  spec: {
+    description?: string;
+    sourceRepos?: string[];
+    destinations?: Destination[];
+    syncWindows?: object[];
+  };
+}
+
+export interface AppEvent {
+  metadata: { creationTimestamp?: string };
+  lastTimestamp?: string | null;
+  series?: { count?: number; lastObservedTime?: unknown };
+  count?: number;
+  type?: string;
+  reason?: string;
+  message?: string;
+}

@@ -1,0 +1,190 @@
+import { afterEach, beforeAll, describe, expect, it } from "vitest";
+import { behavesAsHttpService, sentDuring } from "../../support/api-service.ts";
+import { manyApplications, startFleet, TOUR } from "./fleet.ts";
+
+const DB = { name: "db", app_namespace: "team-data" };
+
+let fleet;
+let api;
+let state;
+let all;
+let part;
+let most;
+
+beforeAll(async () => {
+  fleet = await startFleet();
+  ({ api, state } = fleet);
+  ({ all, part, most } = fleet.linked);
+});
+afterEach(() => fleet.reset());
+
+const names = async (client, input) =>
+  (await client.call("argocd_list_applications", input)).applications.map(({ name }) => name);
+
+behavesAsHttpService(() => fleet, "argocd_list_applications");
+
+describe("reading", () => {
+  it("pages 500 applications as compact rows, with a total", async () => {
+    state.applications = manyApplications(500);
+    const first = await all.call("argocd_list_applications");
+    expect(first).toMatchObject({ total: 500, next_offset: 100 });
+    expect(JSON.stringify(first).length).toBeLessThan(15_000);
+    expect(await names(all, { offset: 499 })).toEqual(["app-499"]);
+  });
+
+  it.each([
+    { search: "AP" },
+    { project: "shop" },
+    { health: "Degraded" },
+    { sync: "OutOfSync" },
+    { selector: "team=web" },
+  ])("filters applications by %j", async (filter) => {
+    expect(await names(all, filter)).toEqual(["api"]);
+  });
+
+  it("takes null and absent lists as empty", async () => {
+    expect(await names(all, { project: "default" })).toEqual([]);
+    expect((await all.call("argocd_get_app_events", DB)).events).toEqual([]);
+    expect((await all.call("argocd_get_app_resources", DB)).resources).toEqual([]);
+  });
+
+  it("says what an application runs and why its sync failed", async () => {
+    expect(await all.call("argocd_get_application", { name: "api" })).toMatchObject({
+      revision: "c3",
+      sources: [{ repo: "https://git.example.com/shop.git", path: "api", target: "main" }],
+      auto_sync: { prune: true, self_heal: false },
+      conditions: [{ message: 'cannot fetch "https://git.example.com/shop.git"' }],
+      last_sync: { phase: "Failed", failures: [{ name: "migrate", message: "backoff limit" }] },
+      history: [{ revision: "b2" }, { revision: "a1" }],
+    });
+  });
+
+  it("reads an application with several sources, in a namespace of its own", async () => {
+    expect(await all.call("argocd_get_application", DB)).toMatchObject({
+      revision: ["1.2.0", "d4"],
+      sources: [{ chart: "db" }, { path: "values" }],
+      auto_sync: false,
+    });
+  });
+
+  it("joins declared and live resources, those in trouble first", async () => {
+    const { resources } = await all.call("argocd_get_app_resources", { name: "api" });
+    expect(resources).toMatchObject([
+      { kind: "Deployment", sync: "Synced", health: "Progressing" },
+      { kind: "Pod", owner: "ReplicaSet/api-7d", info: { "Restart Count": "4" } },
+      { kind: "Service", sync: "OutOfSync", health: "Missing" },
+      { kind: "ConfigMap", sync: "Synced" },
+    ]);
+    expect((await all.call("argocd_get_app_resources", { name: "api", kind: "pod" })).total).toBe(
+      1,
+    );
+  });
+
+  it.each([
+    [undefined, ["Completed", "Started"]],
+    ["Pod/shop/api-1", ["BackOff"]],
+  ])("lists events for the resource %s, newest first", async (resource, expected) => {
+    const { events } = await all.call("argocd_get_app_events", { name: "api", resource });
+    expect(events.map(({ reason }) => reason)).toEqual(expected);
+  });
+
+  it("refuses the events of a resource that is not the application's", async () => {
+    const { error } = await all.fail("argocd_get_app_events", { name: "api", resource: "Pod/x" });
+    expect(error).toBe("api has no live resource Pod/x.");
+  });
+
+  it("shows no Helm value or repository token through any tool", async () => {
+    for (const [tool, input] of TOUR) {
+      expect(JSON.stringify(await all.call(tool, input)), tool).not.toContain("hunter2");
+    }
+  });
+
+  it("neither posts nor refreshes through a read tool", async () => {
+    const reads = TOUR.slice(0, -1);
+    const sent = await sentDuring(api, () => Promise.all(reads.map((each) => all.call(...each))));
+    expect(sent.filter(({ method, query }) => method !== "GET" || query.has("refresh"))).toEqual(
+      [],
+    );
+  });
+
+  it.each(["..", "../admin", "a?x=1", "a#b", "api/manifests"])(
+    "refuses the name %s",
+    async (name) => {
+      expect(await sentDuring(api, () => all.fail("argocd_get_application", { name }))).toEqual([]);
+    },
+  );
+});
+
+describe.each(["part", "most"])("the confinement of %s", (which) => {
+  it("leaves other projects out of every listing", async () => {
+    const client = fleet.linked[which];
+    expect(await names(client)).toEqual(["api", "db"]);
+    expect(JSON.stringify(await client.call("argocd_list_projects"))).not.toContain("vault");
+    expect(await client.inspect("inventory")).toEqual({ project: ["data", "shop"] });
+    expect(await client.inspect("schema")).toHaveLength(2);
+    await client.fail("argocd_list_applications", { project: "vault" });
+  });
+
+  it("answers alike for an application that is outside and one that is missing", async () => {
+    const ask = () =>
+      Promise.all(TOUR.slice(2).map(([tool]) => fleet.linked[which].fail(tool, { name: "keys" })));
+    const outside = await ask();
+    expect(state.applications.pop().operation).toBeUndefined();
+    expect(await ask()).toEqual(outside);
+  });
+
+  it("does not sync a project that is linked to read", async () => {
+    await fleet.linked[which].fail("argocd_sync_application", DB);
+    expect(state.applications[1].operation).toBeUndefined();
+  });
+});
+
+describe("syncing", () => {
+  it("prunes only when asked, and names the project that it checked", async () => {
+    const sent = await sentDuring(api, async () => {
+      await part.call("argocd_sync_application", { name: "api" });
+      await all.call("argocd_sync_application", { ...DB, prune: true, dry_run: true });
+    });
+    expect(sent.flatMap(({ json }) => json ?? [])).toEqual([
+      { appNamespace: "argocd", project: "shop", prune: false, dryRun: false },
+      { appNamespace: "team-data", project: "data", prune: true, dryRun: true },
+    ]);
+  });
+
+  it("passes on that a sync is already running", async () => {
+    await all.call("argocd_sync_application", DB);
+    const { error } = await all.fail("argocd_sync_application", DB);
+    expect(error).toBe("all answered 400: another operation is already in progress");
+  });
+
+  it("starts it once when the connection is lost", async () => {
+    api.override = ({ json }, response) => (json ? void response.destroy() : state.applications[1]);
+    const sent = await sentDuring(api, () => all.fail("argocd_sync_application", DB));
+    expect(sent.map(({ method }) => method)).toEqual(["GET", "POST"]);
+  });
+});
+
+describe("the policy", () => {
+  it.each(["all", "part", "most"])("is enough for every tool of %s, and no more", async (which) => {
+    const client = fleet.linked[which];
+    api.policy = client.grant("csv");
+    for (const [tool, input] of TOUR) await client.call(tool, input);
+    expect(await client.inspect("probe")).toBe("Argo CD v3.5.1");
+    expect(await client.inspect("excessRights")).toEqual([]);
+  });
+
+  it.each(["part", "most"])("of %s holds a server that is linked to everything", async (which) => {
+    api.policy = fleet.linked[which].grant("csv");
+    expect(await names(all)).toEqual(["api", "db"]);
+    expect((await all.fail("argocd_sync_application", DB)).error).toContain("403");
+  });
+
+  it("reports what an administrator's token can do beyond the links", async () => {
+    const found = await part.inspect("excessRights");
+    expect(found).toContain("The account can get applications in any project.");
+    expect(found).toContain("The account can update clusters.");
+    expect((await most.inspect("excessRights")).filter((line) => line.includes("sync"))).toEqual([
+      "The account can sync applications in the project data.",
+    ]);
+  });
+});
