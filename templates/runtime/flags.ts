@@ -1,14 +1,16 @@
 import { parseArgs } from "node:util";
 
-export const USAGE = `Usage: node server.mjs [--http [--host HOST] [--port PORT]]
+export const USAGE = `Usage: node server.mjs [--http [--host HOST] [--port PORT] | --run-task NAME]
 
-Speaks MCP on stdio, or with --http on 127.0.0.1:8080, where it needs MCP_API_KEY.`;
+Speaks MCP on stdio, or with --http on 127.0.0.1:8080, where it needs MCP_API_KEY.
+--run-task runs one scheduled task and its chain, then exits 0 or 1.`;
 
 export interface Flags {
   help: boolean;
   http: boolean;
   host: string;
   port: number;
+  task: string | undefined;
 }
 
 export function parseFlags(args: string[]): Flags {
@@ -19,6 +21,7 @@ export function parseFlags(args: string[]): Flags {
       http: { type: "boolean" },
       host: { type: "string" },
       port: { type: "string" },
+      "run-task": { type: "string" },
     },
   });
   const { help = false, http = false, host = "127.0.0.1", port = "8080" } = values;
@@ -26,5 +29,7 @@ export function parseFlags(args: string[]): Flags {
   if (!/^\d+$/.test(port) || Number(port) > 65_535) {
     throw new Error("--port takes a number from 0 to 65535.");
   }
-  return { help, http, host, port: Number(port) };
+  const task = values["run-task"];
+  if (http && task !== undefined) throw new Error("--run-task does not go with --http.");
+  return { help, http, host, port: Number(port), task };
 }

@@ -3,7 +3,7 @@ import type { ServerConfig } from "./define/config.ts";
 import { messageOf } from "./define/errors.ts";
 import { Environment } from "./environment/environment.ts";
 import { type Flags, parseFlags, USAGE } from "./flags.ts";
-import { createRuntime, type Runtime } from "./runtime.ts";
+import { added, createRuntime, type Runtime } from "./runtime.ts";
 import { claimStdout } from "./transports/stdout.ts";
 
 /** How long a hung backend may delay the exit. */
@@ -18,33 +18,47 @@ export async function startServer(config: ServerConfig): Promise<void> {
   const flags = readFlags(log);
   guardProcess(log);
   try {
-    await serve(config, flags, environment, log);
+    process.exit((await run(config, flags, environment, log)) ? 0 : 1);
   } catch (error) {
     log(messageOf(error));
     process.exit(1);
   }
-  process.exit(0);
 }
 
-async function serve(
+async function run(
   config: ServerConfig,
   flags: Flags,
   environment: Environment,
   log: Runtime["log"],
-): Promise<void> {
-  const signalled = new Promise((resolve) =>
-    process.once("SIGTERM", resolve).once("SIGINT", resolve),
-  );
+): Promise<boolean> {
+  const signalled = new Promise<false>((resolve) => {
+    for (const signal of ["SIGTERM", "SIGINT"]) process.once(signal, () => resolve(false));
+  });
   const stdout = claimStdout(environment.redactor);
   const runtime = await createRuntime(config, environment, log);
-  const listener = flags.http
-    ? await (await import("./transports/http.ts")).listenOnHttp(runtime, flags.host, flags.port)
-    : (await import("./transports/stdio.ts")).listenOnStdio(runtime, stdout);
+  try {
+    if (flags.task !== undefined)
+      return await Promise.race([runTask(runtime, flags.task), signalled]);
+    const listener = flags.http
+      ? await (await import("./transports/http.ts")).listenOnHttp(runtime, flags.host, flags.port)
+      : (await import("./transports/stdio.ts")).listenOnStdio(runtime, stdout);
+    for (const each of runtime.additions) each.start?.();
+    await Promise.race([signalled, listener.ended]);
+    await listener.stop();
+    return true;
+  } finally {
+    const closing = [
+      ...runtime.additions.map((each) => each.stop?.()),
+      ...runtime.registry.instances.map((instance) => instance.close()),
+    ];
+    await Promise.race([Promise.allSettled(closing), sleep(CLOSE_MS)]);
+  }
+}
 
-  await Promise.race([signalled, listener.ended]);
-  await listener.stop();
-  const closing = runtime.registry.instances.map((instance) => instance.close());
-  await Promise.race([Promise.allSettled(closing), sleep(CLOSE_MS)]);
+function runTask(runtime: Runtime, name: string): Promise<boolean> {
+  const start = added(runtime, "runTask");
+  if (!start) throw new Error("This stack has no tasks.");
+  return start(name);
 }
 
 function readFlags(log: Runtime["log"]): Flags {

@@ -26,7 +26,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "reporting-mcp:4d7219d75c0cd85c"
+          image: "reporting-mcp:046909eaebf5e1a5"
           ports:
             - { name: http, containerPort: 8080 }
           env:

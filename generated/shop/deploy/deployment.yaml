@@ -32,7 +32,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "shop-mcp:4221b0b7a1871c57"
+          image: "shop-mcp:9f479d2bd4038c2a"
           ports:
             - { name: http, containerPort: 8080 }
           env:

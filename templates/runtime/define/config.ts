@@ -1,3 +1,5 @@
+import type { Extension } from "../extension.ts";
+import type { Caller } from "./caller.ts";
 import type { Json } from "./schema.ts";
 
 export const ACCESS_LEVELS = ["read", "approve", "write"] as const;
@@ -28,6 +30,8 @@ export interface Scope {
   prefix?: true;
   /** The enclosing scope, for kinds that nest. */
   within?: { kind: string; name: string };
+  /** The only tables that may be read there, each with its columns. */
+  tables?: Record<string, string[] | "all">;
 }
 
 export interface LinkConfig {
@@ -35,6 +39,8 @@ export interface LinkConfig {
   access: Access;
   scope?: Scope;
   tools: string[];
+  /** Agents may run commands of their own. */
+  shell?: true;
 }
 
 export interface InstanceConfig {
@@ -61,4 +67,8 @@ export interface ServerConfig {
   hosts: string[];
   origins: string[];
   services: ServiceConfig[];
+  /** The named keys, each with the variable that holds it. */
+  keys?: (Pick<Caller, "name" | "access" | "allow" | "deny"> & { variable: string })[];
+  callsPerMinute?: number;
+  extensions?: Extension[];
 }

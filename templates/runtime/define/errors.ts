@@ -1,5 +1,5 @@
 /** How a call ended, as the audit log and the metrics record it. */
-export type Outcome = "ok" | "refused" | "invalid" | "error" | "timeout" | "cancelled";
+export type Outcome = "ok" | "asked" | "refused" | "invalid" | "error" | "timeout" | "cancelled";
 
 export const UNKNOWN_EFFECT =
   "The write may or may not have happened. Read the state before repeating it.";
@@ -9,14 +9,14 @@ export interface Advice {
   next: string;
   /** Whether the same call may succeed later. */
   retry?: boolean;
-  outcome?: Exclude<Outcome, "ok">;
+  outcome?: Exclude<Outcome, "ok" | "asked">;
 }
 
 /** A failure worded for the model that made the call. */
 export class ToolError extends Error {
   readonly next: string;
   readonly retry: boolean;
-  readonly outcome: Exclude<Outcome, "ok">;
+  readonly outcome: Exclude<Outcome, "ok" | "asked">;
 
   constructor(message: string, { next, retry = false, outcome = "error" }: Advice) {
     super(message);

@@ -38,6 +38,8 @@ export function listTool(tool: Declaration, instances: Linked[], limits: Limits)
       ? [`${instances.length > 1 ? `On ${name}, limited` : "Limited"} to ${words}.`]
       : [];
   });
+  const shell =
+    tool.commands === true && holders.some(({ links }) => links.some((link) => link.shell));
   return {
     name: tool.name,
     title: tool.title,
@@ -49,9 +51,9 @@ export function listTool(tool: Declaration, instances: Linked[], limits: Limits)
       additionalProperties: false,
     },
     annotations: {
-      readOnlyHint: tool.access === "read",
-      destructiveHint: tool.access === "write" && tool.destructive,
-      idempotentHint: tool.access === "read" || tool.idempotent,
+      readOnlyHint: tool.access === "read" && !shell,
+      destructiveHint: tool.access === "write" ? tool.destructive : shell,
+      idempotentHint: tool.access === "write" ? tool.idempotent : !shell,
     },
   };
 }

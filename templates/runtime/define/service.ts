@@ -1,5 +1,6 @@
 import type { Settings } from "../environment/settings.ts";
 import type { Reach } from "../pipeline/reach.ts";
+import type { Caller } from "./caller.ts";
 import type { Limits } from "./config.ts";
 import type { InputOf, Properties } from "./schema.ts";
 
@@ -11,6 +12,9 @@ export interface Call<Client = unknown> {
   limits: Limits;
   /** Aborted on a time-out or a cancellation. Stop the work on the backend too. */
   signal: AbortSignal;
+  caller: Caller;
+  /** Permission, approval and the audit of intent. The pipeline has done this for a write tool. */
+  permitWrite(): Promise<void>;
 }
 
 export interface Service<Client> {
@@ -38,6 +42,8 @@ export type Declaration<P extends Properties = Properties, Required = string> = 
   required?: readonly Required[];
   /** Set on a tool that belongs to one component, and so takes no `instance`. */
   component?: string;
+  /** A read tool that also runs an agent's commands, under a link with `shell`. */
+  commands?: true;
 };
 
 export type Tool = Declaration & {

@@ -25,6 +25,13 @@ export class Redactor {
     this.#forms = [...forms].sort((a, b) => b.length - a.length);
   }
 
+  /** For a short-lived credential that has expired, so that such ones do not pile up. */
+  forget(secret: string): void {
+    if (!this.#secrets.delete(secret)) return;
+    const forms = new Set([...this.#secrets].flatMap(encodings));
+    this.#forms = this.#forms.filter((form) => forms.has(form));
+  }
+
   text(text: string): string {
     return this.#forms.reduce((result, form) => result.replaceAll(form, MASK), text);
   }

@@ -16,6 +16,12 @@ export class Settings {
     this.#environment = environment;
   }
 
+  /** The same component, logged in to with this token alone. */
+  withToken(token: string): Settings {
+    const literal = token.replaceAll("${", () => "$${");
+    return new Settings(this.component, { ...this.#attributes, token: literal }, this.#environment);
+  }
+
   optional(name: string): string | undefined {
     const value = this.#attributes[name];
     if (value === undefined || value === null) return undefined;

@@ -1,49 +1,84 @@
-import { appendFileSync } from "node:fs";
-import { codeOf, messageOf, type Outcome } from "../define/errors.ts";
+import { messageOf, type Outcome, ToolError } from "../define/errors.ts";
 import { isSecretName, MASK, type Redactor } from "../environment/redactor.ts";
+import { AUDIT_VERSION, CHAIN_START, seal } from "./audit-chain.ts";
+import { AuditFile } from "./audit-file.ts";
 
-const AUDIT_VERSION = 1;
 const LONGEST_TEXT = 16_384;
 
 export interface AuditRecord {
   caller: string;
+  via: string | undefined;
   tool: string;
   instance: string | undefined;
   arguments: unknown;
-  outcome: Outcome;
-  error: string | undefined;
-  duration_ms: number;
+  approved: true | undefined;
+  outcome: Outcome | "intent";
+  error?: string;
+  duration_ms?: number;
 }
 
-export type Audit = (record: AuditRecord) => void;
+/** Hash-chained JSON lines, in a file or on stderr. */
+export class Audit {
+  readonly #stack: string;
+  readonly #redactor: Redactor;
+  readonly #file: AuditFile | undefined;
+  #lastOnStderr = CHAIN_START;
 
-/** Appends by path, line by line, so that rotating the file needs no signal. */
-export function openAudit(stack: string, file: string | undefined, redactor: Redactor): Audit {
-  if (file) checkWritable(file);
-  return (record) => {
-    const line = `${JSON.stringify({
+  constructor(stack: string, path: string | undefined, redactor: Redactor) {
+    this.#stack = stack;
+    this.#redactor = redactor;
+    try {
+      this.#file = path ? new AuditFile(path) : undefined;
+    } catch (error) {
+      throw new Error(`MCP_AUDIT_FILE cannot be written: ${messageOf(error)}`);
+    }
+  }
+
+  /** A line that the file does not take goes to stderr, so that it is not lost. */
+  record(record: AuditRecord): void {
+    const json = this.#print(record);
+    try {
+      if (this.#file) this.#file.append(json);
+      else this.#toStderr(json);
+    } catch (error) {
+      process.stderr.write(`MCP_AUDIT_FILE cannot be written: ${messageOf(error)}\n`);
+      this.#toStderr(json);
+    }
+  }
+
+  /** Must succeed before a write runs. */
+  async recordIntent(record: Omit<AuditRecord, "outcome">): Promise<void> {
+    const json = this.#print({ ...record, outcome: "intent" });
+    try {
+      if (this.#file) return this.#file.append(json);
+      await new Promise((resolve, reject) => {
+        this.#toStderr(json, (error) => (error ? reject(error) : resolve(undefined)));
+      });
+    } catch (error) {
+      throw new ToolError(`The audit log cannot be written (${messageOf(error)}).`, {
+        outcome: "refused",
+        retry: true,
+        next: "Nothing was written. Ask the server's operator to mend the audit log.",
+      });
+    }
+  }
+
+  #toStderr(json: string, done?: (error?: Error | null) => void): void {
+    const { line, link } = seal(json, this.#lastOnStderr);
+    this.#lastOnStderr = link;
+    process.stderr.write(line, done);
+  }
+
+  #print(record: AuditRecord): string {
+    return JSON.stringify({
       version: AUDIT_VERSION,
       time: new Date().toISOString(),
-      stack,
+      stack: this.#stack,
       ...record,
-      tool: clip(redactor.text(record.tool)),
-      arguments: redactArguments(record.arguments, redactor),
-      error: record.error && clip(record.error),
-    })}\n`;
-    if (!file) return void process.stderr.write(line);
-    try {
-      appendFileSync(file, line, { mode: 0o600 });
-    } catch (error) {
-      process.stderr.write(`MCP_AUDIT_FILE cannot be written (${codeOf(error)}).\n${line}`);
-    }
-  };
-}
-
-function checkWritable(file: string): void {
-  try {
-    appendFileSync(file, "", { mode: 0o600 });
-  } catch (error) {
-    throw new Error(`MCP_AUDIT_FILE cannot be written: ${messageOf(error)}`);
+      caller: clip(record.caller),
+      tool: clip(this.#redactor.text(record.tool)),
+      arguments: redactArguments(record.arguments, this.#redactor),
+    });
   }
 }
 

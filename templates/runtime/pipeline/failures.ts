@@ -1,4 +1,4 @@
-import { codeOf, messageOf, ToolError, UNKNOWN_EFFECT } from "../define/errors.ts";
+import { codeOf, messageOf, refusal, ToolError, UNKNOWN_EFFECT } from "../define/errors.ts";
 
 const NEVER_REACHED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|ENETUNREACH)$/;
 const LOST = /^(ECONNRESET|EPIPE|ETIMEDOUT|ECONNABORTED)$/;
@@ -61,4 +61,11 @@ export function overloaded(component: string, calls: number): ToolError {
     retry: true,
     next: "Nothing was sent. Wait for other calls to finish, then call again.",
   });
+}
+
+export function unknownTool(name: string): ToolError {
+  return refusal(
+    `The tool ${JSON.stringify(name)} is not available: it is unknown, not granted or switched off.`,
+    "Use a tool from tools/list. More access takes a change to the stack file.",
+  );
 }

@@ -1,3 +1,4 @@
+import type { Caller } from "../define/caller.ts";
 import type { InstanceConfig, LinkConfig } from "../define/config.ts";
 import type { Service, Tool } from "../define/service.ts";
 import type { Environment } from "../environment/environment.ts";
@@ -10,6 +11,8 @@ export class Instance {
   readonly settings: Settings;
   readonly service: Service<unknown>;
   callsInFlight = 0;
+  /** Set by an extension that supplies the client, perhaps one for each caller. */
+  provide: ((caller: Caller) => Promise<unknown>) | undefined;
   #client: Promise<unknown> | undefined;
 
   constructor(
@@ -28,7 +31,8 @@ export class Instance {
   }
 
   /** Opens the client on first use. A failed attempt is forgotten, so the next call tries again. */
-  client(): Promise<unknown> {
+  client(caller: Caller): Promise<unknown> {
+    if (this.provide) return this.provide(caller);
     this.#client ??= Promise.resolve(this.settings)
       .then((settings) => this.service.connect(settings))
       .catch((error: unknown) => {
@@ -47,7 +51,7 @@ function writesEnabled({ writeSwitches }: InstanceConfig, environment: Environme
   return writeSwitches.every((name) => (environment.raw(name) ?? "true").toLowerCase() === "true");
 }
 
-function withoutWrites(link: LinkConfig, tools: Tool[]): LinkConfig {
+function withoutWrites({ shell: _shell, ...link }: LinkConfig, tools: Tool[]): LinkConfig {
   const reads = new Set(tools.filter((tool) => tool.access === "read").map((tool) => tool.name));
   return { ...link, tools: link.tools.filter((name) => reads.has(name)) };
 }

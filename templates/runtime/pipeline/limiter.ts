@@ -1,44 +1,57 @@
 import type { Limits } from "../define/config.ts";
 import type { Call } from "../define/service.ts";
 import { cancelled, overloaded, timedOut } from "./failures.ts";
-import type { Route } from "./registry.ts";
+import type { Instance } from "./instance.ts";
+
+export interface Target extends Pick<Call, "reach" | "caller" | "permitWrite"> {
+  instance: Instance;
+  signal: AbortSignal | undefined;
+  /** A time limit below the stack's. */
+  seconds?: number;
+}
 
 /** Runs work on a component within the limits on time and concurrency. */
 export class Limiter {
   readonly #limits: Limits;
-  readonly #running = new Map<AbortController, Promise<unknown>>();
+  readonly #running = new Map<(reason: Error) => void, Promise<unknown>>();
 
   constructor(limits: Limits) {
     this.#limits = limits;
   }
 
-  async run<T>(
-    { instance, reach }: Route,
-    signal: AbortSignal | undefined,
-    work: (call: Call) => Promise<T>,
-  ): Promise<T> {
+  async run<T>(target: Target, work: (call: Call) => Promise<T>): Promise<T> {
     const limits = this.#limits;
+    const {
+      instance,
+      reach,
+      caller,
+      permitWrite,
+      signal,
+      seconds = limits.timeout_seconds,
+    } = target;
     if (signal?.aborted) throw cancelled();
     if (instance.callsInFlight >= limits.concurrent_calls) {
       throw overloaded(instance.name, limits.concurrent_calls);
     }
-    const stop = new AbortController();
-    const cancel = (): void => stop.abort(cancelled());
-    const expire = (): void => stop.abort(timedOut(instance.name, limits.timeout_seconds));
-    const timer = setTimeout(expire, limits.timeout_seconds * 1000);
-    signal?.addEventListener("abort", cancel);
-    instance.callsInFlight += 1;
-
+    const controller = new AbortController();
+    let stop = (_reason: Error): void => {};
     const result = new Promise<T>((resolve, reject) => {
-      stop.signal.addEventListener("abort", () => reject(stop.signal.reason));
+      stop = (reason) => {
+        reject(reason);
+        controller.abort(reason);
+      };
       instance
-        .client()
+        .client(caller)
         .then((client) => {
-          stop.signal.throwIfAborted();
-          return work({ client, reach, limits, signal: stop.signal });
+          controller.signal.throwIfAborted();
+          return work({ client, reach, limits, caller, permitWrite, signal: controller.signal });
         })
         .then(resolve, reject);
     });
+    const cancel = (): void => stop(cancelled());
+    const timer = setTimeout(() => stop(timedOut(instance.name, seconds)), seconds * 1000);
+    signal?.addEventListener("abort", cancel);
+    instance.callsInFlight += 1;
     this.#running.set(stop, result);
     try {
       return await result;
@@ -53,7 +66,7 @@ export class Limiter {
   /** Waits for the calls in flight, and cancels those that outlast the grace period. */
   async drain(graceMs: number): Promise<void> {
     const timer = setTimeout(() => {
-      for (const stop of this.#running.keys()) stop.abort(cancelled());
+      for (const stop of this.#running.keys()) stop(cancelled());
     }, graceMs);
     while (this.#running.size > 0) await Promise.allSettled(this.#running.values());
     clearTimeout(timer);

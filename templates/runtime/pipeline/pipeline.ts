@@ -1,91 +1,140 @@
+import { type Caller, mayUse } from "../define/caller.ts";
 import type { Limits } from "../define/config.ts";
-import { type Outcome, refusal } from "../define/errors.ts";
+import { refusal } from "../define/errors.ts";
 import type { ListedTool } from "../define/listing.ts";
 import type { Redactor } from "../environment/redactor.ts";
 import { fitResult } from "../results/fit.ts";
-import type { Audit } from "./audit.ts";
-import { explainFailure } from "./failures.ts";
+import { ApprovalNeeded, type Approvals } from "./approval.ts";
+import type { Audit, AuditRecord } from "./audit.ts";
+import type { CallRequest, CallResult } from "./call.ts";
+import { explainFailure, unknownTool } from "./failures.ts";
 import type { Limiter } from "./limiter.ts";
 import { Metrics } from "./metrics.ts";
+import type { RateLimit } from "./rate-limit.ts";
 import type { Entry, Registry, Route } from "./registry.ts";
 import { validateInput } from "./validation.ts";
 
 const LONGEST_ERROR = 2000;
 
-export interface Caller {
-  name: string;
-}
-
-export interface CallRequest {
-  caller: Caller;
-  tool: string;
-  arguments: Record<string, unknown>;
-  signal?: AbortSignal;
-}
-
-export interface CallResult {
-  outcome: Outcome;
-  /** Compact JSON, redacted and within the size limit. */
-  text: string;
-}
-
 interface Parts {
   registry: Registry;
   limits: Limits;
   limiter: Limiter;
+  rateLimit: RateLimit | undefined;
+  approvals: Approvals;
   redactor: Redactor;
   audit: Audit;
 }
 
-/** The one way to a handler: permission, validation, limits, handler, redaction, audit. */
+/** What has become known about one call, for its audit line and its error. */
+interface Attempt {
+  request: CallRequest;
+  /** A name from a fixed set, fit for a metric's label. */
+  label: string;
+  instance?: string;
+  approved?: true;
+  /** Its intent is on record, so it may have had an effect. */
+  writing?: true;
+}
+
+/** Told of each call once it has ended. */
+export type Observer = (request: CallRequest, label: string, record: AuditRecord) => void;
+
+/** The one way to a handler: permission, validation, approval, limits, redaction, audit. */
 export class Pipeline {
   readonly metrics = new Metrics();
+  readonly observers: Observer[] = [];
   readonly #parts: Parts;
 
   constructor(parts: Parts) {
     this.#parts = parts;
   }
 
-  list(): ListedTool[] {
-    return [...this.#parts.registry.entries.values()].map((entry) => entry.listed);
+  list(caller: Caller): ListedTool[] {
+    return this.entries(caller).map((entry) => entry.listed);
   }
 
-  async call(request: CallRequest): Promise<CallResult> {
-    const { registry, limits, limiter, redactor, audit } = this.#parts;
+  entries(caller: Caller): Entry[] {
+    return [...this.#parts.registry.entries.values()].filter((entry) => permits(caller, entry));
+  }
+
+  permits(caller: Caller, tool: string): boolean {
+    const entry = this.#parts.registry.entries.get(tool);
+    return entry !== undefined && permits(caller, entry);
+  }
+
+  call(request: CallRequest): Promise<CallResult> {
+    const entry = this.#parts.registry.entries.get(request.tool);
+    const attempt = { request, label: entry ? request.tool : "unknown" };
+    return this.#conclude(attempt, () => this.#run(attempt, entry));
+  }
+
+  /** Gives work that is no tool, such as reading a resource, the same limits and audit. */
+  perform(request: CallRequest, label: string, work: () => Promise<unknown>): Promise<CallResult> {
+    return this.#conclude({ request, label }, work);
+  }
+
+  async #run(attempt: Attempt, entry: Entry | undefined): Promise<object> {
+    const { caller, tool, signal } = attempt.request;
+    if (!entry || !permits(caller, entry)) throw unknownTool(tool);
+    const input = await validateInput(entry.listed, attempt.request.arguments);
+    const route = chooseRoute(entry, input.instance);
+    attempt.instance = route.instance.name;
+    const permitWrite = (): Promise<void> => this.#permitWrite(attempt, route);
+    if (entry.tool.access === "write") await permitWrite();
+    const reach = attempt.approved ? route.reach : route.unapproved;
+    const target = { instance: route.instance, reach, caller, signal, permitWrite };
+    return this.#parts.limiter.run(target, (call) => entry.tool.handler(input, call));
+  }
+
+  async #permitWrite(attempt: Attempt, { approval }: Route): Promise<void> {
+    const { request } = attempt;
+    if (request.caller.access !== "write") {
+      throw refusal(
+        "This caller may only read.",
+        "Leave out the part that could change something.",
+      );
+    }
+    if (approval && (await this.#parts.approvals.redeem(request))) attempt.approved = true;
+    if (approval?.always && !attempt.approved) throw new ApprovalNeeded(approval.scopes);
+    await this.#parts.audit.recordIntent(recordOf(attempt));
+    attempt.writing = true;
+  }
+
+  async #conclude(attempt: Attempt, work: () => Promise<unknown>): Promise<CallResult> {
+    const { limits, rateLimit, redactor, audit } = this.#parts;
     const started = performance.now();
-    const entry = registry.entries.get(request.tool);
-    let route: Route | undefined;
     let result: CallResult & { error?: string };
     try {
-      if (!entry) throw unknownTool(request.tool);
-      const input = await validateInput(entry.listed, request.arguments);
-      route = chooseRoute(entry, input.instance);
-      const value = await limiter.run(route, request.signal, (call) =>
-        entry.tool.handler(input, call),
-      );
+      rateLimit?.take(attempt.request.caller.name);
       // Redaction comes first: a cut could leave half of a secret that no longer matches.
-      const text = fitResult(redactor.json(JSON.stringify(value)), limits.result_bytes);
+      const text = fitResult(redactor.json(JSON.stringify(await work())), limits.result_bytes);
       result = { outcome: "ok", text };
     } catch (error) {
-      result = this.#failure(error, route, entry?.tool.access === "write");
+      result = await this.#failure(attempt, error);
     }
-
     const elapsed = performance.now() - started;
-    this.metrics.record(entry ? request.tool : "unknown", result.outcome, elapsed / 1000);
-    audit({
-      caller: request.caller.name,
-      tool: request.tool,
-      instance: route?.instance.name,
-      arguments: request.arguments,
-      outcome: result.outcome,
-      error: result.error,
-      duration_ms: Math.round(elapsed * 100) / 100,
-    });
+    const { outcome, error } = result;
+    const duration_ms = Math.round(elapsed * 100) / 100;
+    const record = { ...recordOf(attempt), outcome, error, duration_ms };
+    this.metrics.record(attempt.label, outcome, elapsed / 1000);
+    audit.record(record);
+    for (const observe of this.observers) observe(attempt.request, attempt.label, record);
     return result;
   }
 
-  #failure(cause: unknown, route?: Route, writes = false): CallResult & { error: string } {
-    const failure = explainFailure(cause, route?.instance.name ?? "the server", writes);
+  async #failure(attempt: Attempt, cause: unknown): Promise<CallResult & { error?: string }> {
+    if (cause instanceof ApprovalNeeded) {
+      return this.#parts.approvals.ask(attempt.request, cause.scope).then(
+        (question) => ({ outcome: "asked", text: "{}", question }),
+        (error: unknown) => this.#failure(attempt, error),
+      );
+    }
+    const failure = explainFailure(
+      cause,
+      attempt.instance ?? "the server",
+      attempt.writing ?? false,
+    );
     const clean = (text: string): string => this.#parts.redactor.text(text).slice(0, LONGEST_ERROR);
     const error = clean(failure.message);
     const text = JSON.stringify({ error, retry: failure.retry, next: clean(failure.next) });
@@ -93,11 +142,9 @@ export class Pipeline {
   }
 }
 
-function unknownTool(name: string): Error {
-  return refusal(
-    `The tool ${JSON.stringify(name)} is not available: it is unknown, not granted or switched off.`,
-    "Use a tool from tools/list. More access takes a change to the stack file.",
-  );
+function permits(caller: Caller, { tool, routes }: Entry): boolean {
+  const needsPerson = tool.access === "write" && routes.every(({ approval }) => approval?.always);
+  return mayUse(caller, tool) && !(caller.unattended && needsPerson);
 }
 
 function chooseRoute({ routes, tool }: Entry, name: unknown): Route {
@@ -105,4 +152,9 @@ function chooseRoute({ routes, tool }: Entry, name: unknown): Route {
     routes.length === 1 ? routes[0] : routes.find((each) => each.instance.name === name);
   if (!route) throw unknownTool(tool.name);
   return route;
+}
+
+function recordOf({ request, instance, approved }: Attempt): Omit<AuditRecord, "outcome"> {
+  const { caller, via, tool } = request;
+  return { caller: caller.name, via, tool, instance, arguments: request.arguments, approved };
 }

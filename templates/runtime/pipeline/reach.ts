@@ -1,6 +1,7 @@
 import type { LinkConfig, Scope } from "../define/config.ts";
 import { invalidInput, refusal } from "../define/errors.ts";
 import { describeScope } from "../define/listing.ts";
+import { ApprovalNeeded } from "./approval.ts";
 
 type Within = Scope["within"];
 
@@ -14,8 +15,15 @@ export class Reach {
   readonly exceptions: Scope[];
   readonly #links: LinkConfig[];
   readonly #granted: Set<LinkConfig>;
+  readonly #asking: LinkConfig[];
 
-  constructor(links: LinkConfig[], grants: (link: LinkConfig) => boolean) {
+  /** `asking` holds the links that would grant the tool once a person approves the call. */
+  constructor(
+    links: LinkConfig[],
+    grants: (link: LinkConfig) => boolean,
+    asking: LinkConfig[] = [],
+  ) {
+    this.#asking = asking;
     this.#links = links.toSorted((a, b) => specificity(b.scope) - specificity(a.scope));
     this.#granted = new Set(links.filter(grants));
     this.whole = [...this.#granted].some((link) => !link.scope);
@@ -47,6 +55,8 @@ export class Reach {
   /** Call this before any request that names the scope. */
   require(kind: string, name: string, within?: Within): void {
     if (this.allows(kind, name, within)) return;
+    const link = this.#decidingLink(kind, name, within);
+    if (link && this.#asking.includes(link)) throw new ApprovalNeeded(link.target);
     const asked = describeScope({ kind, name, within });
     throw refusal(`This tool has no access to ${asked}.`, this.#advice());
   }
@@ -54,7 +64,8 @@ export class Reach {
   /** The scope that a call named, else the only one in reach, else `fallback`. */
   choose(kind: string, name: string | undefined, fallback?: string): string {
     const names = this.names(kind);
-    const only = !this.whole && names.length === 1 ? names[0] : undefined;
+    const only =
+      !this.whole && names.length === 1 && this.#asking.length === 0 ? names[0] : undefined;
     const usable = fallback !== undefined && this.allows(kind, fallback) ? fallback : undefined;
     const chosen = name ?? only ?? usable;
     if (chosen === undefined) throw invalidInput(`Say which ${kind} to use.`, this.#advice());
@@ -77,7 +88,11 @@ export class Reach {
   }
 
   #advice(): string {
-    const listed = (this.whole ? this.exceptions : this.scopes).map(describeScope).join(", ");
+    const asking = this.#asking.flatMap((link) => link.scope ?? []);
+    const scopes = this.whole
+      ? this.exceptions.filter((scope) => !asking.includes(scope))
+      : [...this.scopes, ...asking];
+    const listed = scopes.map(describeScope).join(", ");
     if (!this.whole) return `Use one of: ${listed}. More takes a change to the stack file.`;
     return listed ? `Use anything but ${listed}.` : "List them first, then name one.";
   }

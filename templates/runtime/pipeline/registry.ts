@@ -1,4 +1,4 @@
-import type { ServerConfig } from "../define/config.ts";
+import type { LinkConfig, ServerConfig } from "../define/config.ts";
 import { hasTool, type ListedTool, listTool } from "../define/listing.ts";
 import { isRecord } from "../define/schema.ts";
 import type { Tool } from "../define/service.ts";
@@ -9,6 +9,10 @@ import { Reach } from "./reach.ts";
 export interface Route {
   instance: Instance;
   reach: Reach;
+  /** The reach of a call that no person has approved. */
+  unapproved: Reach;
+  /** The links that need approval, if any do, and whether there is no other. */
+  approval: { scopes: string; always: boolean } | undefined;
 }
 
 export interface Entry {
@@ -49,7 +53,24 @@ export async function loadRegistry(
 }
 
 function route(instance: Instance, tool: Tool): Route {
-  return { instance, reach: new Reach(instance.links, (link) => link.tools.includes(tool.name)) };
+  const grants = (link: LinkConfig): boolean => link.tools.includes(tool.name);
+  const reach = new Reach(instance.links, grants);
+  const granting = instance.links.filter(grants);
+  const writes = tool.access === "write" || tool.commands;
+  const asking = writes ? granting.filter((link) => link.access === "approve") : [];
+  if (asking.length === 0) return { instance, reach, unapproved: reach, approval: undefined };
+  const scopes = asking.map(({ target }) => target).join(" or ");
+  const unapproved = new Reach(
+    instance.links,
+    (link) => grants(link) && !asking.includes(link),
+    asking,
+  );
+  return {
+    instance,
+    reach,
+    unapproved,
+    approval: { scopes, always: asking.length === granting.length },
+  };
 }
 
 function isTool(value: unknown): value is Tool {

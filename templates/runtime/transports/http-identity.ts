@@ -1,31 +1,64 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
-import type { Caller } from "../pipeline/pipeline.ts";
-import type { Runtime } from "../runtime.ts";
+import type { Caller } from "../define/caller.ts";
+import { messageOf } from "../define/errors.ts";
+import { added, type Runtime } from "../runtime.ts";
 import { HttpRefusal } from "./http-messages.ts";
 
 const API_KEY = "MCP_API_KEY";
 
-export type Identify = (request: IncomingMessage) => Caller;
+export type Identify = (request: IncomingMessage) => Promise<Caller>;
 
 /** Throws when no credential is configured, so that the server never listens unguarded. */
-export function createIdentify({ environment }: Runtime): Identify {
-  if (!environment.read(API_KEY)) {
-    throw new Error(`HTTP needs a key. Set ${API_KEY} or ${API_KEY}_FILE to a long random value.`);
+export function createIdentify(runtime: Runtime): Identify {
+  const tokens = added(runtime, "tokens");
+  const keys = [
+    ...(runtime.config.keys ?? []),
+    { name: "api_key", access: "write" as const, variable: API_KEY },
+  ];
+  const ring = keys.map(({ variable, ...caller }) => ({
+    caller,
+    digest: digestOf(runtime, variable),
+  }));
+  const usable = ring.flatMap(({ digest }) => digest()?.toString("hex") ?? []);
+  if (usable.length === 0 && !tokens) {
+    const names = keys.map(({ variable }) => variable).join(" or ");
+    throw new Error(`HTTP needs a key. Set ${names}, or its _FILE, to a long random value.`);
   }
-  return (request) => {
+  if (new Set(usable).size < usable.length) {
+    throw new Error("Two callers have the same key, so neither can be told. Give each its own.");
+  }
+  return async (request) => {
     const [, presented] = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? "") ?? [];
-    const key = environment.read(API_KEY);
-    if (presented && key && timingSafeEqual(digest(presented), digest(key))) {
-      return { name: "api_key" };
-    }
-    const challenge = presented ? 'Bearer error="invalid_token"' : "Bearer";
-    throw new HttpRefusal(401, "Send a valid key as Authorization: Bearer <key>.", {
-      "www-authenticate": challenge,
+    const given = sha256(presented ?? "");
+    const [match, twin] = ring.filter(({ digest }) => {
+      const key = digest();
+      return key && timingSafeEqual(given, key);
+    });
+    if (match && !twin) return match.caller;
+    if (presented && tokens && !twin) return tokens.identify(presented);
+    const plain = presented ? 'Bearer error="invalid_token"' : "Bearer";
+    throw new HttpRefusal(401, "Send a valid key or token as Authorization: Bearer <key>.", {
+      "www-authenticate": tokens?.challenge() ?? plain,
     });
   };
 }
 
-function digest(text: string): Buffer {
+/** Reads the key afresh each time. One that cannot be read lets nobody in, and is logged once. */
+function digestOf({ environment, log }: Runtime, variable: string): () => Buffer | undefined {
+  let known: { key: string | undefined; digest?: Buffer } | undefined;
+  return () => {
+    try {
+      const key = environment.read(variable);
+      if (!known || key !== known.key) known = { key, ...(key && { digest: sha256(key) }) };
+    } catch (error) {
+      if (!known || known.key) log(messageOf(error));
+      known = { key: undefined };
+    }
+    return known.digest;
+  };
+}
+
+function sha256(text: string): Buffer {
   return createHash("sha256").update(text).digest();
 }

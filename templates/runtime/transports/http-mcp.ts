@@ -11,8 +11,9 @@ import {
   SUPPORTED_PROTOCOL_VERSIONS,
   type Transport,
 } from "@modelcontextprotocol/server";
-import type { Caller } from "../pipeline/pipeline.ts";
-import type { Runtime } from "../runtime.ts";
+import type { Caller } from "../define/caller.ts";
+import { isRecord } from "../define/schema.ts";
+import { added, type Runtime, toolboxOf } from "../runtime.ts";
 import { HttpRefusal, readJson, requireMethod, sendJson } from "./http-messages.ts";
 import { createMcpServer } from "./mcp-server.ts";
 
@@ -28,7 +29,9 @@ export async function answerMcp(
   requireMethod(request, "POST");
   const body = await readJson(request);
   const version = request.headers["mcp-protocol-version"]?.toString();
-  const open = (): Server => createMcpServer(runtime, caller);
+  const traceparent = request.headers.traceparent?.toString();
+  const open = (): Server => createMcpServer(runtime, { caller, transport: "http", traceparent });
+  if (caller.token && caller.access === "read") await askForWriteScope(runtime, caller, body);
   const route = classifyInboundRequest({
     httpMethod: "POST",
     protocolVersionHeader: version,
@@ -57,6 +60,23 @@ export async function answerMcp(
   });
   const replies = await Promise.all(servers.map(({ server, message }) => ask(server, message)));
   sendJson(response, 200, JSON.stringify(Array.isArray(body) ? replies : replies[0]));
+}
+
+/** A 403 tells an OAuth client to fetch a token with more scope, which a tool's error cannot. */
+async function askForWriteScope(runtime: Runtime, caller: Caller, body: unknown): Promise<void> {
+  if (!isRecord(body) || body.method !== "tools/call" || !isRecord(body.params)) return;
+  const { name: tool, arguments: input } = body.params;
+  const toolbox = toolboxOf(runtime);
+  const offered = (to: Caller): boolean => toolbox.list(to).some(({ name }) => name === tool);
+  if (offered(caller) || !offered({ ...caller, access: "write" })) return;
+  // It is refused there, and so has its audit line.
+  await toolbox.call({ caller, tool: String(tool), arguments: isRecord(input) ? input : {} });
+  throw new HttpRefusal(403, "This tool needs a token with the scope mcp:write.", {
+    "www-authenticate": added(runtime, "tokens")?.challenge(
+      "insufficient_scope",
+      "mcp:read mcp:write",
+    ),
+  });
 }
 
 /** The SDK's own 2025 transport insists on SSE and on headers that curl does not send. */

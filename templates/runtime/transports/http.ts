@@ -67,8 +67,20 @@ async function route(
   checkOrigin(request, response, runtime.config);
   if (request.method === "OPTIONS") return void response.writeHead(204).end();
 
-  const caller = identify(request);
-  if (path === "/mcp" || path === "/mcp/") return answerMcp(runtime, caller, request, response);
+  if (path === "/mcp" || path === "/mcp/") {
+    return answerMcp(runtime, await identify(request), request, response);
+  }
+  for (const { method, path: pattern, answer } of runtime.additions.flatMap(
+    (each) => each.routes ?? [],
+  )) {
+    const match = pattern.exec(path);
+    if (!match) continue;
+    requireMethod(request, method);
+    const { status, json } = await answer(request, match, () => identify(request));
+    return sendJson(response, status, json);
+  }
+
+  await identify(request);
   if (path !== "/metrics") throw new HttpRefusal(404, "No such route. MCP is at POST /mcp.");
   requireMethod(request, "GET");
   response.writeHead(200, { "content-type": "text/plain; version=0.0.4; charset=utf-8" });

@@ -1,0 +1,33 @@
+import { createHash } from "node:crypto";
+
+export const AUDIT_VERSION = 1;
+
+/** A line's place in the chain. */
+export interface ChainLink {
+  seq: number;
+  hash: string;
+}
+
+export const CHAIN_START: ChainLink = { seq: 0, hash: "0".repeat(64) };
+
+const SEALED = /,"seq":(\d+),"prev":"([0-9a-f]{64})","hash":"([0-9a-f]{64})"}$/;
+
+/** Adds `seq`, `prev` and `hash` to a JSON object. The hash covers all the bytes before its own. */
+export function seal(json: string, last: ChainLink): { line: string; link: ChainLink } {
+  const seq = last.seq + 1;
+  const covered = `${json.slice(0, -1)},"seq":${seq},"prev":"${last.hash}"`;
+  const hash = sha256(covered);
+  return { line: `${covered},"hash":"${hash}"}\n`, link: { seq, hash } };
+}
+
+/** A line's place, or undefined if the line does not match its own hash. */
+export function unseal(line: string): (ChainLink & { prev: string }) | undefined {
+  const [, seq, prev, hash] = SEALED.exec(line) ?? [];
+  if (!prev || !hash || sha256(line.slice(0, line.lastIndexOf(',"hash":'))) !== hash)
+    return undefined;
+  return { seq: Number(seq), prev, hash };
+}
+
+function sha256(text: string): string {
+  return createHash("sha256").update(text).digest("hex");
+}

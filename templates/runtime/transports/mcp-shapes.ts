@@ -1,0 +1,34 @@
+import type { Caller } from "../define/caller.ts";
+import { isRecord } from "../define/schema.ts";
+import type { CallResult } from "../pipeline/call.ts";
+import { added, type Runtime } from "../runtime.ts";
+
+export const NO_WAY_BACK = "a client of a 2025 protocol cannot be asked over HTTP";
+
+/** The other end of a connection or of a request. */
+export interface Peer {
+  caller: Caller;
+  transport: "stdio" | "http";
+  /** From the HTTP header. */
+  traceparent?: string;
+}
+
+export function identityOf({ config }: Runtime): { name: string; version: string } {
+  return { name: config.stack, version: "1" };
+}
+
+export function capabilitiesOf(runtime: Runtime): Record<string, Record<string, never>> {
+  const library = added(runtime, "library") && { resources: {}, prompts: {}, completions: {} };
+  return { tools: {}, ...library };
+}
+
+export function toolResult({ outcome, text }: CallResult): {
+  content: { type: "text"; text: string }[];
+  isError?: true;
+} {
+  return { content: [{ type: "text", text }], ...(outcome !== "ok" && { isError: true }) };
+}
+
+export function traceparentOf(meta: unknown): string | undefined {
+  return isRecord(meta) && typeof meta.traceparent === "string" ? meta.traceparent : undefined;
+}
