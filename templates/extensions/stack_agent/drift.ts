@@ -1,0 +1,141 @@
+import type { Call } from "../../runtime/define/service.ts";
+import { page } from "../../runtime/results/page.ts";
+import type { AgentCall } from "./agent.ts";
+import { inParallel, inspect, type View, type Viewer, viewOf } from "./inspect.ts";
+import { componentsOf, type Paging } from "./query.ts";
+import type { Component, SubComponent } from "./topology.ts";
+
+const EXPIRY_WARNING_DAYS = 21;
+const DAY_MS = 86_400_000;
+
+interface Finding {
+  component: string;
+  kind: "down" | "missing" | "undeclared" | "certificate" | "excess_rights" | "unchecked";
+  detail: string;
+}
+
+type Found = [Finding["kind"], string];
+
+/** The declared stack against the live one, in the linked scopes that the caller may read. */
+export async function detectDrift(
+  call: AgentCall,
+  input: Paging & { source?: string },
+): Promise<object> {
+  const chosen = componentsOf(call.client.topology, input.source ?? "all");
+  const readable = chosen.filter(({ name }) => viewOf(call, name));
+  const late = (): Found[] => [
+    ["unchecked", "The time limit came first. Call again with its name as source."],
+  ];
+  const found = await inParallel(call, readable, examine, late);
+  const findings = readable.flatMap(({ name }, index) =>
+    (found[index] ?? []).map(([kind, detail]): Finding => ({ component: name, kind, detail })),
+  );
+  const drifted = findings.some(({ kind }) => kind !== "unchecked");
+  return {
+    status: drifted ? "drift" : findings.length > 0 ? "incomplete" : "clean",
+    checked: readable.length,
+    not_linked_or_not_yours: chosen.length - readable.length,
+    ...page("findings", findings, input, call.limits),
+  };
+}
+
+async function examine(call: Viewer, component: Component): Promise<Found[]> {
+  const view = viewOf(call, component.name);
+  if (!view) return [];
+  const { probe, inventory, excessRights } = view.instance.service;
+  const inside = viewOf(call, component.name, { inside: true });
+  const ask = <T>(within: View | undefined, what?: (call: Call) => Promise<T>) =>
+    within && what ? inspect(call, within, what) : undefined;
+  const [probed, listed, rights] = await Promise.all([
+    ask(view, probe),
+    ask(inside, inventory),
+    ask(inside, excessRights),
+  ]);
+  const down = probed && "error" in probed ? probed.error : undefined;
+  const failures = [listed, rights].flatMap((each) => (each && "error" in each ? each.error : []));
+  const unchecked = [
+    ...(probe ? [] : ["Its service has no probe."]),
+    ...(down ? [] : new Set(failures)),
+  ];
+  return [
+    ...(inside && listed && "value" in listed
+      ? compare(call, component, inside, listed.value)
+      : []),
+    ...(down ? [["down", down] satisfies Found] : []),
+    ...(rights && "value" in rights ? rights.value : []).map(
+      (text): Found => ["excess_rights", text],
+    ),
+    ...expiring(view.instance.settings.certificateExpiry),
+    ...unchecked.map((text): Found => ["unchecked", text]),
+  ];
+}
+
+function compare(
+  call: Viewer,
+  component: Component,
+  view: View,
+  live: Record<string, string[]>,
+): Found[] {
+  return Object.entries(live).flatMap(([kind, names]): Found[] => {
+    if (kind === "workload") return compareWorkloads(call, view, names);
+    const scopes = component.sub_components.flatMap(({ scope }) =>
+      scope?.kind === kind ? scope : [],
+    );
+    const [declared, existing] = [new Set(scopes.map(liveName)), new Set(names)];
+    const missing = scopes
+      .filter((scope) => view.reach.allows(kind, scope.name, scope.within))
+      .map(liveName)
+      .filter((name) => !existing.has(name));
+    return [
+      ...missing.map(
+        (name): Found => ["missing", `The ${kind} ${name} is declared, but does not exist.`],
+      ),
+      ...names
+        .filter((name) => !declared.has(name))
+        .map((name): Found => ["undeclared", `The ${kind} ${name} exists, but is not declared.`]),
+    ];
+  });
+}
+
+/** An inventory gives a nested name as `<enclosing>/<name>`. */
+function liveName({ name, within }: NonNullable<SubComponent["scope"]>): string {
+  return within ? `${within.name}/${name}` : name;
+}
+
+/** Workloads are `<namespace>/<name>`, and belong to the component whose name theirs starts with. */
+function compareWorkloads({ client }: Viewer, { reach }: View, workloads: string[]): Found[] {
+  const plain = (name: string): string => name.toLowerCase().replaceAll("_", "-");
+  const inCluster = client.topology.components
+    .filter(
+      ({ is_external, namespace }) => !is_external && reach.allows("namespace", plain(namespace)),
+    )
+    .map(({ name, namespace, category }) => ({
+      name,
+      category,
+      at: plain(`${namespace}/${name}`),
+    }));
+  const runs = (workload: string, at: string): boolean =>
+    workload === at || workload.startsWith(`${at}-`);
+  const namespaces = new Set(inCluster.map(({ at }) => at.split("/")[0]));
+  const own = plain(`/${client.topology.file.stack}-mcp`);
+  return [
+    // An operator may run a database as bare pods, so only an application can be missed.
+    ...inCluster
+      .filter(({ category, at }) => category === "app" && !workloads.some((each) => runs(each, at)))
+      .map(
+        ({ name, at }): Found => [
+          "missing",
+          `${name} is declared, but there is no workload ${at}.`,
+        ],
+      ),
+    ...workloads
+      .filter((each) => namespaces.has(each.split("/")[0]) && !each.endsWith(own))
+      .filter((each) => !inCluster.some(({ at }) => runs(each, at)))
+      .map((each): Found => ["undeclared", `The workload ${each} runs, but is not declared.`]),
+  ];
+}
+
+function expiring(expiry: Date | undefined): Found[] {
+  if (!expiry || expiry.getTime() - Date.now() > EXPIRY_WARNING_DAYS * DAY_MS) return [];
+  return [["certificate", `Its TLS certificate expires at ${expiry.toISOString()}.`]];
+}

@@ -1,0 +1,94 @@
+import { mayUse } from "../../runtime/define/caller.ts";
+import type { LinkConfig } from "../../runtime/define/config.ts";
+import { refusal } from "../../runtime/define/errors.ts";
+import type { Call } from "../../runtime/define/service.ts";
+import { explainFailure } from "../../runtime/pipeline/failures.ts";
+import type { Instance } from "../../runtime/pipeline/instance.ts";
+import { Reach } from "../../runtime/pipeline/reach.ts";
+import type { AgentCall } from "./agent.ts";
+
+const AT_ONCE = 8;
+const LONGEST_INSPECTION_SECONDS = 10;
+
+/** A linked component, as far as one caller may read it. */
+export interface View {
+  instance: Instance;
+  reach: Reach;
+}
+
+export type Viewer = Pick<AgentCall, "client" | "caller" | "limits" | "signal">;
+
+/**
+ * Undefined unless the caller has a read tool on the component. To see what is `inside`, it must be
+ * one of the service's own: a reviewed query gives no right to list the tables around it.
+ */
+export function viewOf(
+  { client, caller }: Viewer,
+  component: string,
+  { inside = false, only }: { inside?: boolean; only?: string } = {},
+): View | undefined {
+  const { entries, instances } = client.runtime.registry;
+  const instance = instances.find(({ name }) => name === component);
+  if (!instance) return undefined;
+  const readable = (name: string): boolean => {
+    const tool = entries.get(name)?.tool;
+    return tool?.access === "read" && mayUse(caller, tool) && !(inside && tool.component);
+  };
+  const own = instance.links.find(({ target }) => target === only);
+  const grants = (link: LinkConfig): boolean => (!own || link === own) && link.tools.some(readable);
+  return instance.links.some(grants)
+    ? { instance, reach: new Reach(instance.links, grants) }
+    : undefined;
+}
+
+/** Runs on a backend for a part of the call's time, so that one that hangs spoils only its own row. */
+export async function inspect<T>(
+  { client, caller, limits, signal }: Viewer,
+  view: View,
+  work: (call: Call) => Promise<T>,
+): Promise<{ value: T } | { error: string }> {
+  const seconds = Math.min(LONGEST_INSPECTION_SECONDS, limits.timeout_seconds / 3);
+  const permitWrite = (): Promise<never> =>
+    Promise.reject(refusal("An inspection only reads.", "Report this as a fault."));
+  try {
+    const target = { ...view, caller, signal, permitWrite, seconds: Math.ceil(seconds * 10) / 10 };
+    return { value: await client.runtime.limiter.run(target, work) };
+  } catch (error) {
+    return { error: explainFailure(error, view.instance.name, false).message };
+  }
+}
+
+/**
+ * Works through the items a few at a time. Those that have not ended shortly before the call's time
+ * limit are stopped and get `late`, so that the others' results still arrive.
+ */
+export async function inParallel<Call extends Viewer, Item, Result>(
+  call: Call,
+  items: Item[],
+  work: (call: Call, item: Item) => Promise<Result>,
+  late: (item: Item, started: boolean) => Result,
+): Promise<Result[]> {
+  const stop = new AbortController();
+  const abort = (): void => stop.abort();
+  const timer = setTimeout(abort, call.limits.timeout_seconds * 900);
+  call.signal.addEventListener("abort", abort);
+  const timed = { ...call, signal: stop.signal };
+  const results = new Map<number, Result>();
+  let next = 0;
+  const worker = async (): Promise<void> => {
+    for (const [index, item] of queue) {
+      if (stop.signal.aborted) return;
+      next = index + 1;
+      const result = await work(timed, item);
+      if (!stop.signal.aborted) results.set(index, result);
+    }
+  };
+  const queue = items.entries();
+  try {
+    await Promise.all(Array.from({ length: AT_ONCE }, worker));
+  } finally {
+    clearTimeout(timer);
+    call.signal.removeEventListener("abort", abort);
+  }
+  return items.map((item, index) => results.get(index) ?? late(item, index < next));
+}
