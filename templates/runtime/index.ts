@@ -16,6 +16,7 @@ export type { Settings } from "./environment/settings.ts";
 export { textOrBase64 } from "./results/bytes.ts";
 export { exactNumber, parseExactJson } from "./results/exact-json.ts";
 export { page, takeWithin } from "./results/page.ts";
+export { namedRows, type Table } from "./results/rows.ts";
 export { type MetricData, pageSeries, stepSeconds } from "./results/series.ts";
 export { formatTime, parseDuration, parseTime, timeRange } from "./results/time.ts";
 export { startServer } from "./start.ts";
