@@ -1,0 +1,147 @@
+import { connect, type Socket } from "node:net";
+import { TLSSocket } from "node:tls";
+import type { Settings } from "gen-stack/runtime";
+import mysql from "mysql2";
+import { collect, type Rows, type Statement } from "./statement.ts";
+
+const CONNECT_MS = 5000;
+/** The driver holds a whole row in memory before it hands it over. */
+const LARGEST_ROW = 16 * 1024 * 1024;
+
+/** These change how quotes are read, and the server must agree with the guard. */
+const OTHER_SYNTAX = /^(ANSI|ANSI_QUOTES|NO_BACKSLASH_ESCAPES|DB2|MAXDB|MSSQL|ORACLE|POSTGRESQL)$/;
+
+const FACTS = "select connection_id(), concat(@@hostname, ':', @@port), version(), @@sql_mode";
+
+/** One logged-in connection. */
+export class Connection {
+  readonly #settings: Settings;
+  readonly #socket: Socket;
+  readonly #driver: mysql.Connection;
+  #fail: (error: unknown) => void = () => {};
+  #failure: unknown;
+  #facts = { id: "", server: "", version: "", mode: "" };
+
+  static async open(settings: Settings): Promise<Connection> {
+    const connection = new Connection(settings);
+    try {
+      await connection.#logIn();
+      return connection;
+    } catch (error) {
+      connection.close();
+      throw error;
+    }
+  }
+
+  private constructor(settings: Settings) {
+    const host = settings.text("host");
+    const tls = settings.tls();
+    const name = tls?.servername ?? host;
+    const options = {
+      host: name,
+      user: settings.optional("username") ?? "root",
+      password: settings.optional("password"),
+      allowPublicKeyRetrieval: settings.flag("allow_public_key_retrieval"),
+      ...(tls && { ssl: { ...pemOf(settings), rejectUnauthorized: true, verifyIdentity: true } }),
+      flags: ["-LOCAL_FILES"],
+      connectTimeout: CONNECT_MS,
+      maxAllowedPacket: LARGEST_ROW,
+      supportBigNumbers: true,
+      bigNumberStrings: true,
+      dateStrings: true,
+      jsonStrings: true,
+    };
+    this.#settings = settings;
+    this.#socket = connect({
+      host,
+      port: settings.integer("port"),
+      noDelay: true,
+      keepAlive: true,
+    });
+    // The driver gives TLS no name for an IP address, and Node would then expect `localhost`.
+    Object.assign(this.#socket, { _host: name });
+    this.#driver = mysql.createConnection({ ...options, stream: this.#socket });
+    this.#driver.on("error", (error) => this.#break(error));
+  }
+
+  get usable(): boolean {
+    return this.#failure === undefined;
+  }
+
+  /** Gets the session ready. Nothing has been changed if this fails. */
+  async begin({ database, writes, maxRows }: Statement, seconds: number): Promise<void> {
+    const limit = this.#facts.version.includes("MariaDB")
+      ? `max_statement_time = ${seconds}`
+      : `max_execution_time = ${Math.ceil(seconds * 1000)}`;
+    const own = writes ? "autocommit = 1" : `autocommit = 0, sql_select_limit = ${maxRows + 1}`;
+    await this.#send(`set names utf8mb4, sql_mode = '${this.#facts.mode}', ${limit}, ${own}`);
+    // For the session, because a statement that commits would end a single read-only transaction.
+    if (!writes) await this.#send("set session transaction read only");
+    await this.#send(`use ${mysql.escapeId(database, true)}`);
+  }
+
+  run(statement: Statement): Promise<Rows> {
+    return this.#watch(collect(this.#driver, statement));
+  }
+
+  /** Rolls back, and drops variables, locks, temporary tables and prepared statements. */
+  reset(): Promise<void> {
+    return this.#watch(this.#driver.promise().reset());
+  }
+
+  /** Closes the connection, and ends what the server is running for it. */
+  async kill(): Promise<void> {
+    this.close();
+    const other = await Connection.open(this.#settings);
+    try {
+      // Behind a load balancer, the same id on another server is someone else's.
+      if (other.#facts.server === this.#facts.server) await other.#send(`kill ${this.#facts.id}`);
+    } finally {
+      other.close();
+    }
+  }
+
+  close(): void {
+    this.#break(new Error("the connection was closed"));
+    this.#driver.destroy();
+    this.#socket.destroy();
+  }
+
+  async #logIn(): Promise<void> {
+    await this.#watch(this.#driver.promise().connect());
+    const stream = "stream" in this.#driver ? this.#driver.stream : undefined;
+    if (stream instanceof TLSSocket) {
+      this.#settings.certificateExpiry = new Date(stream.getPeerCertificate().valid_to);
+    }
+    const { rows } = await this.#send(FACTS);
+    const [id = "", server = "", version = "", modes = ""] = rows[0]?.map(String) ?? [];
+    const mode = modes.split(",").filter((each) => !OTHER_SYNTAX.test(each));
+    this.#facts = { id, server, version, mode: mode.join(",") };
+  }
+
+  #send(sql: string): Promise<Rows> {
+    return this.run({ database: "", sql, params: [], writes: false, maxRows: 1, maxBytes: 0 });
+  }
+
+  /** The driver reports a broken connection as an event, and leaves a streaming query waiting. */
+  #watch<T>(work: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      this.#fail = reject;
+      work.then(resolve, reject);
+      if (!this.usable) reject(this.#failure);
+    });
+  }
+
+  #break(error: unknown): void {
+    this.#failure ??= error;
+    this.#fail(error);
+  }
+}
+
+function pemOf(settings: Settings): mysql.SslOptions {
+  const cert = settings.optional("client_cert");
+  return {
+    ca: settings.optional("ca_cert"),
+    ...(cert && { cert, key: settings.text("client_key") }),
+  };
+}

@@ -1,0 +1,68 @@
+import { refusal } from "gen-stack/runtime";
+import { guardNames } from "./guard.ts";
+import type { MysqlCall } from "./session.ts";
+import type { Parameter } from "./statement.ts";
+import { type Token, tokenize } from "./tokens.ts";
+
+const READS = /^(select|with|table|values|explain|describe|desc|\()$/;
+
+/** All are reserved words. INSERT and REPLACE are also string functions. */
+const NOT_READING =
+  /(?:(?<!\.) | \d[\de]*)(update|delete|into|outfile|lock|procedure|for share|(insert|replace)(?! \())(?= )/;
+
+const SHOWS_ONE_DATABASE =
+  /^show (extended )?(full )?(tables|table status|triggers|(?<table>columns|fields|index|indexes|keys)|create (table|view)) /;
+
+/** These print password hashes, or every change that was made to any database. */
+const SHOWS_SECRETS = /^show (grants|create (user|server)|(binlog|relaylog) events) /;
+
+/** Runs one statement that only reads, whatever the account may do. */
+export async function read(
+  call: MysqlCall,
+  database: string,
+  sql: string,
+  params: Parameter[],
+  limit = call.limits.rows,
+): Promise<object> {
+  await guardRead(call, tokenize(sql));
+  const size = { maxRows: limit, maxBytes: call.limits.result_bytes };
+  const statement = { database, sql, params, writes: false, ...size };
+  const { columns, rows, truncated } = await call.client.pool.run(statement, call);
+  const next = "More rows exist. Raise limit, or page with ORDER BY, LIMIT and OFFSET.";
+  return { columns, rows, truncated, ...(truncated && { next }) };
+}
+
+async function guardRead(call: MysqlCall, tokens: Token[]): Promise<void> {
+  const words = `${tokens.map(({ word }) => word || "?").join(" ")} `;
+  const first = tokens[0]?.word ?? "";
+  if (first === "show") return guardShow(call, tokens, words);
+
+  const other = READS.test(first) ? NOT_READING.exec(words)?.[1] : first || "a quoted word";
+  if (other) {
+    throw refusal(
+      `This tool only reads and takes no locks, and the SQL holds ${other.toUpperCase()}.`,
+      "Send one SELECT, EXPLAIN or SHOW. A change needs a write tool, if the stack grants one.",
+    );
+  }
+  if (call.reach.confined && words.includes(" for connection ")) throw serverWide();
+  await guardNames(call, tokens);
+}
+
+async function guardShow(call: MysqlCall, tokens: Token[], words: string): Promise<void> {
+  if (SHOWS_SECRETS.test(words)) {
+    throw refusal("This SHOW can reveal credentials.", "Ask the server's operator instead.");
+  }
+  const form = SHOWS_ONE_DATABASE.exec(words);
+  if (call.reach.confined && !form) throw serverWide();
+  const sources = tokens.flatMap(({ word }, at) =>
+    word === "from" || word === "in" ? [tokens[at + 1]?.name ?? ""] : [],
+  );
+  await guardNames(call, tokens, sources.slice(form?.groups?.table ? 1 : 0));
+}
+
+function serverWide(): Error {
+  return refusal(
+    "This statement covers the whole server, and this link is confined.",
+    "Use SHOW TABLES, TABLE STATUS, COLUMNS, INDEX, TRIGGERS or CREATE TABLE.",
+  );
+}

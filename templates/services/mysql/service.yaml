@@ -1,0 +1,25 @@
+version: 1
+title: MySQL
+aliases: [mariadb]
+category: database
+protocol: tcp
+port: 3306
+prefix: mysql_
+images: [mysql, mysql-server, mariadb, percona-server, percona-xtradb-cluster]
+keywords: [mysql, mariadb, sql, database]
+tested_against: MariaDB 10.11, with the generated grant and TLS. It has not met Oracle's MySQL.
+
+attributes:
+  database:
+    type: string
+    description: The database for calls that name none, under a link to the bare component.
+  allow_functions:
+    type: list
+    description: Stored functions that you know to be harmless, and that the tools may call.
+  allow_public_key_retrieval:
+    type: boolean
+    description: Without TLS, trust the key that MySQL 8 sends to encrypt the password with.
+
+sub_components:
+  database:
+    description: One database.

@@ -1,0 +1,52 @@
+import { type Call, namedRows, refusal, type Settings } from "gen-stack/runtime";
+import { DATABASES } from "./catalog.ts";
+import type { Pool } from "./pool.ts";
+import type { Parameter } from "./statement.ts";
+
+export interface Mysql {
+  settings: Settings;
+  pool: Pool;
+}
+
+export type MysqlCall = Call<Mysql>;
+
+export const SYSTEM_DATABASES = ["information_schema", "mysql", "performance_schema", "sys"];
+
+/** The most rows that a listing reads from the catalog. */
+const LARGEST_LISTING = 100_000;
+
+/** `mysql` holds password hashes, and the other system databases describe every database. */
+export function inReach({ reach }: MysqlCall, database: string): boolean {
+  if (reach.names("database").includes(database)) return true;
+  const name = database.toLowerCase();
+  if (name === "mysql" || (reach.confined && SYSTEM_DATABASES.includes(name))) return false;
+  return reach.whole && !reach.exceptions.some((scope) => scope.name.toLowerCase() === name);
+}
+
+export function chooseDatabase(call: MysqlCall, name: string | undefined): string {
+  const anywhere = call.reach.confined ? undefined : "information_schema";
+  const fallback = call.client.settings.optional("database") ?? anywhere;
+  const database = call.reach.choose("database", name, fallback);
+  if (inReach(call, database)) return database;
+  throw refusal(
+    `This tool has no access to database ${JSON.stringify(database)}.`,
+    "List the databases, and use one of them.",
+  );
+}
+
+/** Every database that the account can see, in reach or not. */
+export async function databaseNames(call: MysqlCall): Promise<string[]> {
+  return (await readCatalog<{ name: string }>(call, DATABASES)).map(({ name }) => name);
+}
+
+/** Runs one of this service's own catalog queries. `Row` is not checked. */
+export async function readCatalog<Row = Record<string, unknown>>(
+  call: MysqlCall,
+  sql: string,
+  params: Parameter[] = [],
+  database = "information_schema",
+): Promise<Row[]> {
+  const size = { maxRows: LARGEST_LISTING, maxBytes: Number.POSITIVE_INFINITY };
+  const statement = { database, sql, params, writes: false, ...size };
+  return namedRows<Row>(await call.client.pool.run(statement, call));
+}
