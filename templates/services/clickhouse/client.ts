@@ -1,0 +1,13 @@
+import { defineService } from "gen-stack/runtime";
+import { excessRights, inventory, probe, schema } from "./inspection.ts";
+import { Server } from "./server.ts";
+import type { Clickhouse } from "./session.ts";
+
+export const clickhouse = defineService<Clickhouse>({
+  connect: (settings) => ({ settings, server: new Server(settings) }),
+  close: ({ server }) => server.close(),
+  probe,
+  inventory,
+  excessRights,
+  schema,
+});

@@ -1,0 +1,80 @@
+import { refusal } from "gen-stack/runtime";
+import { type ClickhouseCall, databaseNames, inReach } from "./session.ts";
+import { type Token, wordsOf } from "./tokens.ts";
+
+/** The table functions that reach nothing. Every other one that the server has is refused. */
+const HARMLESS = /^(numbers(_mt)?|zeros(_mt)?|generate_?series|values|view)$/;
+
+/** They read a file, call another host or keep state. */
+const SIDE_EFFECTS =
+  /^(file|hascolumnintable|catboostevaluate|modelevaluate|generateserialid|getclienthttpheader|ai[a-z]+)$/;
+
+/** They take a table's or a dictionary's name as text. */
+const NAMES_AS_TEXT = /^(dict[a-z]|joinget|assigncentroid)/;
+
+/** A setting can hold SQL as text or lift a limit, and a format would change the reply. */
+const CLAUSE =
+  /(?<!\.) (?:(settings) (?!asc |desc )[\w?]+ (?=[=,)]|format |$)|(format) (?!asc |desc )[\w?]+ (?=settings |$))/;
+
+/**
+ * Refuses the clauses, functions and databases that reach past the link. Any name before a dot may
+ * be a database, so each is held against those that exist. `named` adds names in other places.
+ */
+export async function guardNames(
+  call: ClickhouseCall,
+  tokens: Token[],
+  named: string[] = [],
+): Promise<void> {
+  const [, settings, format] = CLAUSE.exec(wordsOf(tokens)) ?? [];
+  const clause = settings ?? format;
+  if (clause) throw refusal(`This tool takes no ${clause.toUpperCase()} clause.`, "Leave it out.");
+  await guardFunctions(call, tokens);
+  if (!call.reach.confined) return;
+
+  const qualifiers = tokens.flatMap(({ name, word, text }, at) => {
+    const own = word === "'" ? text.slice(1, -1) : (name ?? "");
+    return [
+      ...(tokens[at + 1]?.word === "." ? [own] : []),
+      ...(name?.split(".").slice(0, -1) ?? []),
+    ];
+  });
+  const names = new Set([...qualifiers, ...named].filter((name) => !inReach(call, name)));
+  if (names.size === 0) return;
+  const outside = (await databaseNames(call)).find((database) => names.has(database));
+  if (outside) {
+    throw refusal(
+      `This tool has no access to database ${JSON.stringify(outside)}.`,
+      `Use the databases that are listed. If ${outside} is a table, give it an alias and use that.`,
+    );
+  }
+}
+
+async function guardFunctions(call: ClickhouseCall, tokens: Token[]): Promise<void> {
+  const allowed = call.client.settings.list("allow_functions").map((name) => name.toLowerCase());
+  const called = tokens
+    .filter((_, at) => isCalled(tokens, at))
+    .flatMap(({ name }) => name?.toLowerCase() ?? [])
+    .filter((name) => !HARMLESS.test(name) && !allowed.includes(name));
+  if (called.length === 0) return;
+  const { tableFunctions } = await call.client.server.profile(call.signal);
+  const refused = called.find(
+    (name) =>
+      tableFunctions.has(name) ||
+      SIDE_EFFECTS.test(name) ||
+      (call.reach.confined && NAMES_AS_TEXT.test(name)),
+  );
+  if (refused) {
+    throw refusal(
+      `The function ${refused} can reach outside the linked databases.`,
+      "Read from tables instead. If it is harmless, the operator can list it in allow_functions.",
+    );
+  }
+}
+
+function isCalled(tokens: Token[], at: number): boolean {
+  const word = (offset: number): string | undefined => tokens[at + offset]?.word;
+  if (word(-1) === "apply" || (word(-2) === "apply" && word(-1) === "(")) return true;
+  // format() is a table function too, but no format's name holds a brace.
+  const fillsText = word(0) === "format" && word(3) === "," && tokens[at + 2]?.text.includes("{");
+  return word(1) === "(" && !fillsText;
+}

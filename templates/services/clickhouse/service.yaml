@@ -1,0 +1,25 @@
+version: 1
+title: ClickHouse
+category: database
+protocol: http
+port: 8123
+prefix: ch_
+images: [clickhouse, clickhouse-server]
+keywords: [clickhouse, olap, analytics]
+tested_against: >-
+  ClickHouse 18.16, with the XML grant and TLS. What current versions do differently met only a
+  fake, and the SQL grant has not met a server.
+
+attributes:
+  database:
+    type: string
+    description: The database for calls that name none, under a link to the bare component.
+    default: default
+  allow_functions:
+    type: list
+    description: Table and dictionary functions that you know to be harmless, and that tools may call.
+
+sub_components:
+  database:
+    description: One database.
+    pattern: '^[^\\]+$'

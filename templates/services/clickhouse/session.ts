@@ -1,0 +1,50 @@
+import { type Call, namedRows, refusal, type Settings } from "gen-stack/runtime";
+import { DATABASES } from "./catalog.ts";
+import type { Server } from "./server.ts";
+import { bind, type Parameter } from "./tokens.ts";
+
+export interface Clickhouse {
+  settings: Settings;
+  server: Server;
+}
+
+export type ClickhouseCall = Call<Clickhouse>;
+
+export const SYSTEM_DATABASE = /^(system|information_schema|INFORMATION_SCHEMA)$/;
+
+const LARGEST_LISTING = { maxRows: 100_000, maxBytes: 16 * 1024 * 1024 };
+
+/** The system databases describe every other one, so a confined link has to name them. */
+export function inReach({ reach }: ClickhouseCall, database: string): boolean {
+  if (reach.confined && SYSTEM_DATABASE.test(database)) {
+    return reach.names("database").includes(database);
+  }
+  return reach.allows("database", database);
+}
+
+export function chooseDatabase(call: ClickhouseCall, name: string | undefined): string {
+  const database = call.reach.choose("database", name, call.client.settings.text("database"));
+  if (inReach(call, database)) return database;
+  throw refusal(
+    `${database} covers every database, and this link is confined.`,
+    "List the databases, and use one of them.",
+  );
+}
+
+/** Every database that the account can see, in reach or not. */
+export async function databaseNames(call: ClickhouseCall): Promise<string[]> {
+  const names = (await readCatalog<{ name: string }>(call, DATABASES)).map(({ name }) => name);
+  // Every account can read some of these, even where they are not listed for it.
+  return [...new Set([...names, "system", "information_schema", "INFORMATION_SCHEMA"])];
+}
+
+/** Runs one of this service's own catalog queries. `Row` is not checked. */
+export async function readCatalog<Row = Record<string, unknown>>(
+  call: ClickhouseCall,
+  sql: string,
+  params: Parameter[] = [],
+  database?: string,
+): Promise<Row[]> {
+  const query = { sql: bind(sql, params), database, ...LARGEST_LISTING };
+  return namedRows<Row>(await call.client.server.select(query, call));
+}
