@@ -1,7 +1,7 @@
 import { refusal } from "gen-stack/runtime";
 import { storedFunctions } from "./catalog.ts";
 import { databaseNames, inReach, type MysqlCall, readCatalog } from "./session.ts";
-import type { Token } from "./tokens.ts";
+import { fold, type Token } from "./tokens.ts";
 
 /** They read the server's files, hold a lock or drive a plugin, even in a read-only transaction. */
 const SIDE_EFFECTS = new RegExp(
@@ -9,8 +9,6 @@ const SIDE_EFFECTS = new RegExp(
     "(spider|keyring|audit_log|audit_api|version_tokens|group_replication|mysql_firewall|" +
     "asynchronous_connection_failover|service_get|mroonga)_\\w+)$",
 );
-
-const SAME_LETTERS = new Intl.Collator("en", { sensitivity: "base" });
 
 /**
  * Refuses the functions and databases that reach past the link. Any name before a dot may be a
@@ -34,7 +32,7 @@ async function guardFunctions(call: MysqlCall, names: string[]): Promise<void> {
   );
   if (called.length === 0) return;
   const refused =
-    called.find((name) => SIDE_EFFECTS.test(name)) ??
+    called.find((name) => SIDE_EFFECTS.test(fold(name))) ??
     (await readCatalog<{ name: string }>(call, storedFunctions(called.length), called))[0]?.name;
   if (refused) {
     throw refusal(
@@ -51,7 +49,7 @@ async function guardDatabases(call: MysqlCall, names: string[]): Promise<void> {
     // Whether case matters depends on the server's file system.
     const meant = existing.includes(name)
       ? [name]
-      : existing.filter((each) => SAME_LETTERS.compare(each, name) === 0);
+      : existing.filter((each) => fold(each) === fold(name));
     const outside = meant.find((database) => !inReach(call, database));
     if (outside) {
       throw refusal(

@@ -2,6 +2,7 @@ import { type Call, namedRows, refusal, type Settings } from "gen-stack/runtime"
 import { DATABASES } from "./catalog.ts";
 import type { Pool } from "./pool.ts";
 import type { Parameter } from "./statement.ts";
+import { fold } from "./tokens.ts";
 
 export interface Mysql {
   settings: Settings;
@@ -18,9 +19,9 @@ const LARGEST_LISTING = 100_000;
 /** `mysql` holds password hashes, and the other system databases describe every database. */
 export function inReach({ reach }: MysqlCall, database: string): boolean {
   if (reach.names("database").includes(database)) return true;
-  const name = database.toLowerCase();
+  const name = fold(database);
   if (name === "mysql" || (reach.confined && SYSTEM_DATABASES.includes(name))) return false;
-  return reach.whole && !reach.exceptions.some((scope) => scope.name.toLowerCase() === name);
+  return reach.whole && !reach.exceptions.some((scope) => fold(scope.name) === name);
 }
 
 export function chooseDatabase(call: MysqlCall, name: string | undefined): string {

@@ -44,6 +44,11 @@ export function tokenize(sql: string): Token[] {
   return tokens;
 }
 
+/** A name as the server's loosest comparison sees it: without case, accents or spaces at its end. */
+export function fold(name: string): string {
+  return name.normalize("NFKD").replace(/\p{M}/gu, "").toUpperCase().toLowerCase().trimEnd();
+}
+
 function unreadable(text: string): Error {
   if (/^\/\*./.test(text)) {
     return refusal(`The server would run the comment that starts with ${text}.`, "Leave it out.");

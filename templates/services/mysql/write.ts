@@ -4,9 +4,9 @@ import type { MysqlCall } from "./session.ts";
 import type { Parameter } from "./statement.ts";
 import { type Token, tokenize } from "./tokens.ts";
 
-/** These outlive the call, or run text that the guard has not seen. */
+/** These outlive the call, run text that the guard has not seen, or can show credentials. */
 const NEVER =
-  /^(begin|start|commit|rollback|savepoint|release|xa|set|use|lock|unlock|prepare|execute|deallocate|handler|load) /;
+  /^(begin|start|commit|rollback|savepoint|release|xa|set|use|lock|unlock|prepare|execute|deallocate|handler|load|show) /;
 
 /** All that a confined link may run: these name each database that they touch. */
 const WITHIN_DATABASE =

@@ -96,6 +96,9 @@ it.each([
   ["select 1e1into dumpfile 'out'", "INTO"],
   ["select * from orders for update", "UPDATE"],
   ["select `LOAD_FILE` ('socket')", "side effects"],
+  ["select lóad_file('socket')", "side effects"],
+  ["select `load_file `('socket')", "side effects"],
+  ["select * from ínformation_schema.tables", "no access"],
   ["select scribble()", "side effects"],
   ["select * from billing.invoices", "no access"],
   ["select * from `billing` /**/ . invoices", "no access"],
@@ -112,7 +115,10 @@ it("withholds password hashes from a link to the whole server", async () => {
   for (const sql of ["select * from mysql.user", "show grants", "show create user admin"]) {
     expect((await whole.fail("mysql_query", { sql })).error).toMatch(/no access|credentials/);
   }
-  await whole.fail("mysql_query", { sql: "select * from user", database: "mysql" });
+  for (const database of ["mysql", "MySQL"]) {
+    const { error } = await whole.fail("mysql_query", { sql: "select * from user", database });
+    expect(error).toContain("no access");
+  }
   expect((await whole.call("mysql_query", { sql: "show processlist" })).columns).toContain("Id");
 });
 
@@ -161,6 +167,7 @@ it.each([
   "rename table notes to billing.notes",
   "drop database billing",
   "create user intruder",
+  "show grants",
   "set global max_connections = 10",
   "execute immediate 'delete from billing.invoices'",
   "create table elsewhere (n int) data directory = 'other'",
