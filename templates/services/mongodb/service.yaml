@@ -1,0 +1,29 @@
+version: 1
+title: MongoDB
+category: database
+protocol: tcp
+port: 27017
+prefix: mongo_
+images: [mongo, mongodb, mongodb-community-server, percona-server-mongodb]
+keywords: [mongodb, mongo, collection]
+tested_against: Only a fake, which speaks the wire protocol, SCRAM and TLS to the real driver.
+
+attributes:
+  database:
+    type: string
+    description: The database for calls that name none, under a link to the bare component.
+  auth_source:
+    type: string
+    description: The database that holds the account. $external logs in with the client certificate.
+    default: admin
+  replica_set:
+    type: string
+    description: Its name. The server then finds the primary, and connects to every member.
+  srv:
+    type: boolean
+    description: Look the members up in the host's DNS SRV record, and use TLS, as mongodb+srv does.
+
+sub_components:
+  database:
+    description: One database.
+    pattern: '^[^/\\. "$]+$'
