@@ -1,0 +1,23 @@
+version: 1
+title: Kafka
+category: queue
+protocol: tcp
+port: 9092
+prefix: kafka_
+images: [kafka, kafka-native, cp-kafka, cp-server, redpanda]
+keywords: [kafka, topic, consumer]
+tested_against: >-
+  No real broker. librdkafka's mock cluster, with kcat as the other client, and a fake for groups,
+  transactions, SASL and TLS.
+
+attributes:
+  sasl_mechanism:
+    type: string
+    description: How username and password are sent.
+    enum: [plain, scram-sha-256, scram-sha-512]
+    default: scram-sha-512
+
+sub_components:
+  topic:
+    description: One topic.
+    pattern: "^[A-Za-z0-9._-]{1,249}$"
