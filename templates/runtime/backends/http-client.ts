@@ -16,6 +16,8 @@ export interface HttpRequest {
   /** Below the component's `url`. Pass each part that an agent chose through `pathSegment`. */
   path: string;
   query?: Parameters;
+  /** More of the query, already encoded, for separators that must stay as they are. */
+  search?: string;
   headers?: Record<string, string>;
   json?: unknown;
   form?: Parameters;
@@ -144,14 +146,14 @@ function baseUrl(settings: Settings): URL {
   return url;
 }
 
-function locate(settings: Settings, { path, query }: HttpRequest): URL {
+function locate(settings: Settings, { path, query, search }: HttpRequest): URL {
   const url = baseUrl(settings);
   // URL would resolve these against the path, and so leave the scope that the caller checked.
   if (/(^|[/\\])(\.|%2e){1,2}([/\\]|$)/i.test(path)) {
     throw invalidInput("A path cannot hold . or .. as a segment.", "Give the name without them.");
   }
   url.pathname = url.pathname.replace(/\/+$/, "") + path;
-  url.search = [url.search.slice(1), encode(query ?? {})].filter(Boolean).join("&");
+  url.search = [url.search.slice(1), encode(query ?? {}), search].filter(Boolean).join("&");
   return url;
 }
 
