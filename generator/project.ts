@@ -11,7 +11,7 @@ import {
 import { suggest } from "./diagnostics/suggest.ts";
 import { type Plan, planStack } from "./plan/plan.ts";
 import { groupBy, sortedBy } from "./sorting.ts";
-import { findStackFiles, STACKS } from "./stack/discover.ts";
+import { findStackFiles, isApiDocument, STACKS } from "./stack/discover.ts";
 import { defaultName, readStack } from "./stack/read.ts";
 import { dnsName, type Stack } from "./stack/stack.ts";
 import { readText } from "./yaml/read-text.ts";
@@ -48,7 +48,8 @@ export async function inspectProject(options: ProjectOptions): Promise<Project> 
   const unreadable: { name: string; diagnostics: Diagnostic[] }[] = [];
   for (const file of findStackFiles(root)) {
     try {
-      stacks.push(readStack(root, new Source(file, readText(join(root, file), file)), catalog));
+      const text = readText(join(root, file), file);
+      if (!isApiDocument(text)) stacks.push(readStack(root, new Source(file, text), catalog));
     } catch (error) {
       if (!(error instanceof GenStackError)) throw error;
       unreadable.push({ name: defaultName(file), diagnostics: error.diagnostics });

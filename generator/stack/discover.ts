@@ -27,3 +27,8 @@ export function findStackFiles(root: string, folder = STACKS): string[] {
     })
     .sort();
 }
+
+/** A stack may keep the API document that it names beside it. */
+export function isApiDocument(text: string): boolean {
+  return /^["']?(openapi|swagger)["']?: +["']?\d/m.test(text) && !/^links:/m.test(text);
+}
