@@ -37,14 +37,15 @@ export function availableTools(stack: Stack, component: Component): AvailableToo
   return [...toolsOf(type), ...derived.map((tool) => ({ ...tool, component: name }))];
 }
 
-/** A name that is too long, or not alone, ends in a hash of the original, so order plays no part. */
+/** A name that is too long, empty or not alone ends in a hash of the original, whatever the order. */
 export function toolNames(component: string, originals: string[]): string[] {
   const plain = (original: string): string => snakeCase(`${component.toLowerCase()}_${original}`);
   const sharing = groupBy(originals, plain);
   const seen = new Map<string, number>();
   return originals.map((original) => {
     const name = plain(original);
-    if (name.length <= LONGEST_NAME && sharing.get(name)?.length === 1) return name;
+    const fits = name.length <= LONGEST_NAME && snakeCase(original) !== "";
+    if (fits && sharing.get(name)?.length === 1) return name;
     const repeats = seen.get(original) ?? 0;
     seen.set(original, repeats + 1);
     const hash = createHash("sha256").update(`${component} ${original} ${repeats}`).digest("hex");

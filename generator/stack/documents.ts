@@ -44,7 +44,8 @@ function parseDocument(name: string, text: string): Json {
   } catch {
     // YAML reads JSON too, and says where it is broken.
     const source = new Source(name, text);
-    const [tree] = source.documents;
+    const [tree, second] = source.documents;
+    if (second) source.errorAt(second.offset, "The file holds several documents.", "Keep one.");
     if (!tree || source.diagnostics.length > 0) throw new GenStackError(source.diagnostics);
     return toValue(tree, typed);
   }

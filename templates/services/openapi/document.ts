@@ -1,0 +1,121 @@
+import type { Json } from "gen-stack/runtime";
+
+const MOST_HOPS = 32;
+/** Roughly the bytes of schema that one document may cost, however its references multiply. */
+const MOST_WORK = 100_000_000;
+const WORK_PER_LOOKUP = 25;
+
+export type Node = { [key: string]: Json };
+
+export type Version = "2.0" | "3.0" | "3.1";
+
+/** Why an operation gets no tool. The message follows its name in a sentence. */
+export class Unsupported extends Error {
+  readonly fix: string;
+
+  constructor(reason: string, fix = "Correct it in the document, or take the operation out.") {
+    super(reason);
+    this.fix = fix;
+  }
+}
+
+export class TooComplex extends Error {}
+
+export function isNode(value: Json | undefined): value is Node {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+export function asNode(value: Json | undefined): Node {
+  return isNode(value) ? value : {};
+}
+
+export function asList(value: Json | undefined): Json[] {
+  return Array.isArray(value) ? value : [];
+}
+
+export function asText(value: Json | undefined): string {
+  return typeof value === "string" || typeof value === "number" ? String(value) : "";
+}
+
+/** Text from the document on one line, of bounded length. */
+export function excerpt(value: Json | undefined, most: number): string {
+  const line = asText(value)
+    .slice(0, most * 4)
+    .replace(/[\s\p{Cc}]+/gu, " ")
+    .trim();
+  return line.length > most ? `${line.slice(0, most).replace(/[\ud800-\udbff]$/, "")}…` : line;
+}
+
+export function quote(value: Json | undefined): string {
+  return JSON.stringify(excerpt(value, 120));
+}
+
+/** YAML reads an unquoted `2.0` as the number 2. */
+export function versionOf(root: Node): Version | undefined {
+  const openapi = asText(root.openapi).trim();
+  if (/^3(\.0(\..*)?)?$/.test(openapi)) return "3.0";
+  if (/^3\.1(\..*)?$/.test(openapi)) return "3.1";
+  return /^2(\.0)?$/.test(asText(root.swagger).trim()) ? "2.0" : undefined;
+}
+
+/** An API document, and the references inside it. Nothing outside it is ever read. */
+export class Document {
+  readonly root: Node;
+  readonly version: Version;
+  readonly #targets = new Map<string, Json>();
+  #work = 0;
+
+  constructor(root: Node, version: Version) {
+    this.root = root;
+    this.version = version;
+  }
+
+  spend(work: number): void {
+    this.#work += work;
+    if (this.#work > MOST_WORK) throw new TooComplex();
+  }
+
+  /** The object that a value is, or refers to. Fields beside a `$ref` win. */
+  resolve(value: Json | undefined): Node {
+    let node = asNode(value);
+    for (let hops = 0; hops < MOST_HOPS; hops += 1) {
+      this.spend(WORK_PER_LOOKUP * (1 + Object.keys(node).length));
+      const { $ref, ...beside } = node;
+      if (typeof $ref !== "string") return node;
+      node = { ...asNode(this.target($ref)), ...beside };
+    }
+    throw new Unsupported(`its $ref ${quote(node.$ref)} leads round in a circle`);
+  }
+
+  target(reference: string): Json {
+    const found = this.#targets.get(reference) ?? this.#find(reference);
+    this.#targets.set(reference, found);
+    return found;
+  }
+
+  #find(reference: string): Json {
+    if (!reference.startsWith("#/")) {
+      throw new Unsupported(
+        `its $ref ${quote(reference)} is not a path inside the document`,
+        "Bundle the document into one file, with references that start with #/.",
+      );
+    }
+    let value: Json | undefined = this.root;
+    for (const step of decode(reference).split("/").slice(1)) {
+      const key = step.replaceAll("~1", "/").replaceAll("~0", "~");
+      if (Array.isArray(value)) value = value[Number(key)];
+      else value = isNode(value) && Object.hasOwn(value, key) ? value[key] : undefined;
+    }
+    if (value === undefined)
+      throw new Unsupported(`its $ref ${quote(reference)} points at nothing`);
+    return value;
+  }
+}
+
+export function decode(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}

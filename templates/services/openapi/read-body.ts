@@ -1,0 +1,144 @@
+import type { Schema } from "gen-stack/runtime";
+import {
+  asList,
+  asNode,
+  asText,
+  type Document,
+  excerpt,
+  type Node,
+  quote,
+  Unsupported,
+} from "./document.ts";
+import { type Body, type Field, isJsonType } from "./operation.ts";
+import { described, inlineSchema, readEncoding } from "./read-parameters.ts";
+import { portableSchema } from "./schema.ts";
+import { FILE, isFile } from "./schema-keywords.ts";
+
+const FORM = "application/x-www-form-urlencoded";
+const MULTIPART = "multipart/form-data";
+
+/** Where an operation takes several, the one that a model writes best. */
+const PREFERENCE: Body["kind"][] = ["json", "form", "multipart", "text", "file"];
+
+export interface BodyArgument {
+  body: Body;
+  schema: Schema;
+  required: boolean;
+}
+
+export function readBody(
+  document: Document,
+  operation: Node,
+  parameters: Node[],
+): BodyArgument | undefined {
+  const request =
+    document.version === "2.0"
+      ? swaggerBody(document, operation, parameters)
+      : document.resolve(operation.requestBody);
+  const offers = Object.entries(asNode(request.content))
+    .map(([type, media]) => ({ type, media: asNode(media) }))
+    .map(({ type, media }) => ({ type, media, kind: kindOf(type, asNode(media.schema)) }))
+    .sort((a, b) => PREFERENCE.indexOf(a.kind) - PREFERENCE.indexOf(b.kind));
+  for (const { type, kind, media } of offers) {
+    if (!/^[ -~]+$/.test(type) || /^multipart\/(?!form-data)/i.test(type)) continue;
+    const options = { nulls: kind === "json", files: kind !== "json" && kind !== "form" };
+    const given = portableSchema(document, described(media.schema, request), options);
+    const schema = argumentSchema(kind, type, given);
+    if (!schema) continue;
+    const fields = readFields(document, kind, schema, asNode(media.encoding));
+    const body: Body = {
+      kind,
+      contentType: concreteType(type, kind),
+      ...(fields.length > 0 && { fields: Object.fromEntries(fields) }),
+    };
+    return { body, schema, required: request.required === true };
+  }
+  if (offers.length === 0) return undefined;
+  throw new Unsupported(
+    `its body can only be sent as ${offers
+      .slice(0, 5)
+      .map(({ type }) => quote(type))
+      .join(" or ")}`,
+    "Let it take JSON or a form, or describe the body as a string.",
+  );
+}
+
+function kindOf(type: string, schema: Node = {}): Body["kind"] {
+  const lower = type.toLowerCase();
+  if (isJsonType(type)) return "json";
+  if (/^(\*|application)\/\*/.test(type)) return isFile(schema) ? "file" : "json";
+  if (lower.startsWith(FORM)) return "form";
+  if (lower.startsWith(MULTIPART)) return "multipart";
+  return /^text\/|[/+-](xml|yaml|ndjson|jsonl|graphql|sql)\b/.test(lower) ? "text" : "file";
+}
+
+function concreteType(type: string, kind: Body["kind"]): string {
+  if (!type.includes("*")) return type;
+  if (kind === "json") return "application/json";
+  return kind === "text" ? "text/plain" : "application/octet-stream";
+}
+
+/** Undefined where the schema has a structure that the media type gives no way to write. */
+function argumentSchema(kind: Body["kind"], type: string, schema: Schema): Schema | undefined {
+  if (kind === "json") return schema;
+  if (kind === "form" || kind === "multipart") {
+    return (schema.type ?? "object") === "object" ? { ...schema, type: "object" } : undefined;
+  }
+  if (!isUploadSchema(schema) && (schema.properties || schema.type === "array")) return undefined;
+  const description = `${schema.description ?? ""} Sent as ${excerpt(type, 80)}.`.trim();
+  return kind === "file" ? { ...FILE, description } : { type: "string", description };
+}
+
+function readFields(
+  document: Document,
+  kind: Body["kind"],
+  schema: Schema,
+  encodings: Node,
+): [string, Field][] {
+  if (kind !== "form" && kind !== "multipart") return [];
+  const shapes = [schema, ...(schema.anyOf ?? [])];
+  const properties = shapes.flatMap((shape) => Object.entries(shape.properties ?? {}));
+  return properties.flatMap(([name, property]): [string, Field][] => {
+    const given = asNode(encodings[name]);
+    const styled = ["style", "explode", "allowReserved", "collectionFormat"].some(
+      (keyword) => keyword in given,
+    );
+    const [contentType = ""] = asText(given.contentType).split(",");
+    const field: Field = {
+      ...(styled && readEncoding(document, given, "query")),
+      ...(isUploadSchema(property) && { file: true }),
+      ...(/^[ -)+-~]+$/.test(contentType) && { contentType: contentType.trim() }),
+    };
+    return Object.keys(field).length > 0 ? [[name, field]] : [];
+  });
+}
+
+function isUploadSchema({ properties, items, anyOf = [] }: Schema): boolean {
+  return properties === FILE.properties || [items ?? [], anyOf].flat().some(isUploadSchema);
+}
+
+/** Swagger 2.0's `body` and `formData` parameters, as OpenAPI 3 would have them. */
+function swaggerBody(document: Document, operation: Node, parameters: Node[]): Node {
+  const consumes = asList(operation.consumes ?? document.root.consumes).map(asText);
+  const whole = parameters.find((each) => each.in === "body");
+  if (whole) {
+    const types = consumes.length > 0 ? consumes : ["application/json"];
+    const content = types.map((type) => [type, { schema: whole.schema ?? {} }]);
+    return { ...whole, content: Object.fromEntries(content) };
+  }
+  const fields = parameters.filter((each) => each.in === "formData");
+  if (fields.length === 0) return {};
+  const byName = (value: (field: Node) => Node): Node =>
+    Object.fromEntries(fields.map((field) => [asText(field.name), value(field)]));
+  const required = fields.filter((each) => each.required === true).map(({ name }) => asText(name));
+  const multipart =
+    fields.some((each) => each.type === "file") ||
+    (consumes.some((type) => kindOf(type) === "multipart") && !consumes.includes(FORM));
+  const media = {
+    schema: { type: "object", properties: byName(inlineSchema), required },
+    encoding: byName(
+      ({ type, collectionFormat = "csv" }): Node => (type === "array" ? { collectionFormat } : {}),
+    ),
+  };
+  return { required: required.length > 0, content: { [multipart ? MULTIPART : FORM]: media } };
+}

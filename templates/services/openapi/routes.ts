@@ -1,0 +1,94 @@
+import type { Json } from "gen-stack/runtime";
+import { asList, asNode, asText, type Document, type Node, Unsupported } from "./document.ts";
+import { fitsSegment, PLACEHOLDER } from "./operation.ts";
+
+const METHODS = ["get", "head", "post", "put", "patch", "delete", "options", "trace"];
+
+export interface Route {
+  method: string;
+  path: string;
+  segments: string[];
+  item: Node;
+  operation: Node;
+}
+
+export function routesOf(path: string, item: Node): Route[] {
+  const segments = path.replace(/\/$/, "").split("/");
+  return METHODS.filter((method) => item[method] !== undefined).map((method) => ({
+    method: method.toUpperCase(),
+    path,
+    segments,
+    item,
+    operation: asNode(item[method]),
+  }));
+}
+
+export function checkRoute(document: Document, { method, path, item, operation }: Route): void {
+  if (method === "TRACE") throw new Unsupported("TRACE would echo the server's credentials");
+  if (!isPlainPath(path.replace(PLACEHOLDER, "x"))) {
+    throw new Unsupported("its path must start with / and hold no query, fragment or dot segment");
+  }
+  const own = asList(operation.servers ?? item.servers).map(serverUrl);
+  if (own.length > 0 && !own.includes(serverUrl(asList(document.root.servers)[0]))) {
+    throw new Unsupported(
+      "it has servers of its own, and a component has one url",
+      "Move it into the document of another component.",
+    );
+  }
+}
+
+/** The path of the document's first server. Its host is never used: the stack gives the address. */
+export function basePath({ root, version }: Document): string {
+  const url = version === "2.0" ? asText(root.basePath) : serverUrl(asList(root.servers)[0]);
+  const path = url.replace(/^([^/]*:)?\/\/[^/]*/, "");
+  const segments = path.split("/").filter((segment) => segment !== "" && segment !== ".");
+  return segments.map((segment) => `/${segment}`).join("");
+}
+
+export function isPlainPath(path: string): boolean {
+  return path.startsWith("/") && !/[?#{}\\\p{Cc}]|\/(\.|%2e){1,2}(\/|$)/iu.test(path);
+}
+
+/**
+ * The paths that a router would prefer for some values of this route's parameters, as `/users/me`
+ * to `/users/{id}`. Without them, one tool could reach an operation that its link denies.
+ */
+export function rivalsOf(document: Document, route: Route, all: Route[]): string[] {
+  if (!route.path.includes("{")) return [];
+  const { segments } = route;
+  const rivals = all.filter((other) => {
+    if (other.segments.length !== segments.length || verb(other) !== verb(route)) return false;
+    document.spend(segments.length);
+    const pair = (at: number): [string, string] => [segments[at] ?? "", other.segments[at] ?? ""];
+    return (
+      segments.every((_, at) => overlap(...pair(at))) &&
+      segments.some((_, at) => narrower(...pair(at)))
+    );
+  });
+  document.spend(rivals.reduce((bytes, { path }) => bytes + path.length, 0));
+  return [...new Set(rivals.map(({ path }) => path))].sort();
+}
+
+/** Routers answer HEAD with the handler for GET. */
+function verb({ method }: Route): string {
+  return method === "HEAD" ? "GET" : method;
+}
+
+function overlap(own: string, other: string): boolean {
+  if (own.includes("{")) return other.includes("{") || fitsSegment(own, other);
+  return other.includes("{") ? fitsSegment(other, own) : own === other;
+}
+
+function narrower(own: string, other: string): boolean {
+  const fixed = (segment: string): number => segment.replace(PLACEHOLDER, "").length;
+  return own.includes("{") && fixed(other) > fixed(own);
+}
+
+function serverUrl(server: Json | undefined): string {
+  const { url, variables } = asNode(server);
+  const filled = asText(url).replace(PLACEHOLDER, (whole, name: string) => {
+    const value = asNode(asNode(variables)[name]).default;
+    return value === undefined ? whole : asText(value).slice(0, 256);
+  });
+  return filled.replace(/\/$/, "");
+}

@@ -1,0 +1,96 @@
+import type { Json, Schema } from "gen-stack/runtime";
+import { asList, asText, excerpt, type Node } from "./document.ts";
+import { DIGITS } from "./operation.ts";
+
+const LONGEST_DESCRIPTION = 300;
+const TYPES = ["string", "integer", "number", "boolean", "null", "array", "object"] as const;
+
+type Type = (typeof TYPES)[number];
+
+export const FILE: Schema = {
+  type: "object",
+  properties: {
+    text: { type: "string", description: "The file's content, if it is text." },
+    base64: { type: "string", description: "Its bytes, if it is not." },
+    filename: { type: "string" },
+    content_type: { type: "string" },
+  },
+  additionalProperties: false,
+};
+
+/** The types that a schema names or implies. None means any value. */
+export function typesOf(node: Node): Type[] {
+  const named = [node.type].flat().map((type) => (type === "file" ? "string" : type));
+  // An unquoted null in a YAML list of types is the value, not the word.
+  const known = TYPES.filter(
+    (type) => named.includes(type) || (type === "null" && asList(node.type).includes(null)),
+  );
+  if (known.length > 0) return known;
+  if (node.properties || node.additionalProperties || Array.isArray(node.required))
+    return ["object"];
+  if (node.items || node.prefixItems) return ["array"];
+  const kinds = membersOf(node).map((member): string => {
+    if (member === null) return "null";
+    return Array.isArray(member) ? "array" : typeof member;
+  });
+  return TYPES.filter((type) => kinds.includes(type));
+}
+
+export function isFile(node: Node): boolean {
+  if (node.type === "file" || node.format === "binary") return true;
+  const mediaType = asText(node.contentMediaType);
+  return mediaType !== "" && !/json|^text\/plain/.test(mediaType) && !node.contentEncoding;
+}
+
+/** `name` is the field that holds the value. */
+export function scalarSchema(node: Node, type: Type, name: string): Schema {
+  const members = membersOf(node).flatMap((member) => {
+    if (typeof member === "object") return [];
+    if (type === "string") return [String(member)];
+    return typeof member === (type === "integer" ? "number" : type) ? [member] : [];
+  });
+  if (members.length > 0) return { type, enum: [...new Set(members)] };
+  if (type === "string") return { type, ...numbersIn(node, "minLength", "maxLength") };
+  if (type !== "integer" && type !== "number") return { type };
+
+  const number: Schema = { type, ...numbersIn(node, "minimum", "maximum") };
+  const wide = node.format ? /^u?int64$/.test(asText(node.format)) : /ids?$/i.test(name);
+  if (type === "number" || !wide || number.maximum !== undefined) return number;
+  return { anyOf: [number, { type: "string", pattern: DIGITS }] };
+}
+
+export function numbersIn(node: Node, ...keywords: (keyof Schema)[]): Schema {
+  const given = keywords.filter((keyword) => typeof node[keyword] === "number");
+  return Object.fromEntries(given.map((keyword) => [keyword, node[keyword]]));
+}
+
+/**
+ * With the keywords that are told to the model and left for the API to enforce. A pattern may be in
+ * another dialect, or backtrack for ever.
+ */
+export function describe(node: Node): string {
+  const { format, pattern, exclusiveMinimum: above, exclusiveMaximum: below } = node;
+  const notes = [
+    excerpt(node.description, LONGEST_DESCRIPTION),
+    node.deprecated === true && "Deprecated.",
+    format && !/^(u?int\d*|float|double|binary)$/.test(asText(format)) && note("Format", format),
+    pattern && note("Pattern", pattern),
+    typeof above === "number" && `Above ${above}.`,
+    typeof below === "number" && `Below ${below}.`,
+    isFlat(node.default) && note("Default", JSON.stringify(node.default)),
+  ];
+  return notes.filter(Boolean).join(" ");
+}
+
+function note(label: string, value: Json): string {
+  return `${label}: ${excerpt(value, 120)}.`;
+}
+
+function isFlat(value: Json | undefined): boolean {
+  const items = Array.isArray(value) ? value : [value ?? null];
+  return items.length > 0 && items.every((item) => typeof item !== "object");
+}
+
+function membersOf(node: Node): Json[] {
+  return node.const === undefined ? asList(node.enum) : [node.const];
+}
