@@ -3,7 +3,7 @@ import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import type { Scalar } from "yaml";
 import type { Json } from "../../templates/runtime/define/schema.ts";
 import { parseExactJson } from "../../templates/runtime/results/exact-json.ts";
-import { GenStackError } from "../diagnostics/diagnostic.ts";
+import { failure, GenStackError } from "../diagnostics/diagnostic.ts";
 import { readText } from "../yaml/read-text.ts";
 import { type Path, Source } from "../yaml/source.ts";
 import { toValue } from "../yaml/values.ts";
@@ -42,6 +42,11 @@ function parseDocument(name: string, text: string): Json {
   try {
     return parseExactJson<Json>(text);
   } catch {
+    const stray = /^\s*(```|\/[/*])/.exec(text)?.[1];
+    if (stray) {
+      const what = stray === "```" ? "a Markdown code fence" : "a comment that JSON does not allow";
+      throw failure(`The file starts with ${what}.`, "Take it out.", name);
+    }
     // YAML reads JSON too, and says where it is broken.
     const source = new Source(name, text);
     const [tree, second] = source.documents;

@@ -86,7 +86,7 @@ function deriveTools(derivation: Derivation, document: Document): DerivedTool[] 
 
 /** The operationId, with the method and path where it is missing or shared. */
 function operationNames(routes: Route[]): string[] {
-  const ids = routes.map(({ operation }) => asText(operation.operationId).slice(0, 1000));
+  const ids = routes.map(({ operation }) => excerpt(operation.operationId, 1000).normalize("NFKC"));
   const uses = new Map<string, number>();
   for (const id of ids) uses.set(id, (uses.get(id) ?? 0) + 1);
   return routes.map(({ method, path }, index) => {

@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import type { Json } from "gen-stack/runtime";
 
 const MOST_HOPS = 32;
@@ -39,9 +40,9 @@ export function asText(value: Json | undefined): string {
 
 /** Text from the document on one line, of bounded length. */
 export function excerpt(value: Json | undefined, most: number): string {
-  const line = asText(value)
-    .slice(0, most * 4)
-    .replace(/[\s\p{Cc}]+/gu, " ")
+  const start = asText(value).slice(0, most * 4);
+  const line = stripVTControlCharacters(start)
+    .replace(/[\s\p{Cc}]{2,}|\p{Cc}/gu, " ")
     .trim();
   return line.length > most ? `${line.slice(0, most).replace(/[\ud800-\udbff]$/, "")}…` : line;
 }

@@ -20,6 +20,8 @@ export const FILE: Schema = {
 
 /** The types that a schema names or implies. None means any value. */
 export function typesOf(node: Node): Type[] {
+  const single = TYPES.find((type) => type === node.type);
+  if (single) return [single];
   const named = [node.type].flat().map((type) => (type === "file" ? "string" : type));
   // An unquoted null in a YAML list of types is the value, not the word.
   const known = TYPES.filter(
@@ -60,8 +62,12 @@ export function scalarSchema(node: Node, type: Type, name: string): Schema {
 }
 
 export function numbersIn(node: Node, ...keywords: (keyof Schema)[]): Schema {
-  const given = keywords.filter((keyword) => typeof node[keyword] === "number");
-  return Object.fromEntries(given.map((keyword) => [keyword, node[keyword]]));
+  const given = keywords.flatMap((keyword) => {
+    const value = node[keyword];
+    const quoted = typeof value === "string" && /^-?\d{1,15}(\.\d{1,15})?$/.test(value);
+    return typeof value === "number" || quoted ? [[keyword, Number(value)]] : [];
+  });
+  return Object.fromEntries(given);
 }
 
 /**

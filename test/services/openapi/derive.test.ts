@@ -107,7 +107,7 @@ describe("schemas", () => {
     ]);
   });
 
-  it("shows fewer levels of references that multiply", () => {
+  it("lists only the outer fields of references that multiply", () => {
     const level = (at) =>
       object(Object.fromEntries([..."abcdefghij"].map((k) => [k, ref(at + 1)])));
     const schemas = [...Array.from({ length: 40 }, (_, at) => level(at)), STRING];

@@ -28,6 +28,8 @@ it.each([
   ["JSON with a byte-order mark", `\uFEFF${JSON_TEXT}`],
   ["UTF-16", Buffer.from(`\uFEFF${YAML}`, "utf16le")],
   ["CRLF", YAML.replaceAll("\n", "\r\n")],
+  ["a quoted bound", YAML.replace("minimum: 1", 'minimum: "1"')],
+  ["full-width letters in an id", YAML.replace("listOrders", "ｌｉｓｔOrders")],
   ["an unquoted version", YAML.replace("3.0.3", "3.0")],
 ])("reads the same tools from %s", (_, content) => {
   const clean = planWith(YAML);
@@ -39,6 +41,8 @@ it.each([
   ["", "not an OpenAPI document"],
   ["openapi: 3.0.0\npaths:\n\t/a: {}", "api:3:1: YAML does not allow a tab"],
   [`${YAML}---\n${YAML}`, "several documents"],
+  [`\`\`\`yaml\n${YAML}\`\`\``, "a Markdown code fence"],
+  [`// Orders\n${JSON_TEXT}`, "a comment that JSON does not allow"],
   [JSON_TEXT.slice(0, 200), "api:"],
 ])("says what is wrong with a broken file (%#)", (content, message) => {
   expect(planWith(content).messages[0]).toContain(message);
