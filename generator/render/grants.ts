@@ -40,7 +40,7 @@ function grantContext(plan: Plan, { component, config }: PlannedInstance, prefix
   const remainder = [...component.subComponents.values()].flatMap(({ name, scope }) => {
     const target = `${component.name}/${name}`;
     if (!writesInPart || scoped.some((link) => link.target === target)) return [];
-    return [describe({ ...whole, target }, scope)];
+    return [{ ...describe({ ...whole, target }, scope), implied: true }];
   });
   const granted = scoped.filter((link) => link.tools.length > 0);
   return {
