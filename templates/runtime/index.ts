@@ -13,7 +13,7 @@ export { LIMIT, PAGING, SQL_PARAMS, TIME, TIME_RANGE } from "./define/inputs.ts"
 export type { Json, Schema } from "./define/schema.ts";
 export { type Call, defineService, defineTool, type Tool } from "./define/service.ts";
 export type { Settings } from "./environment/settings.ts";
-export { fromBase64, textOrBase64 } from "./results/bytes.ts";
+export { fromBase64, textOrBase64, wholeCharacters } from "./results/bytes.ts";
 export { exactNumber, parseExactJson } from "./results/exact-json.ts";
 export { page, takeWithin } from "./results/page.ts";
 export { type MetricData, pageSeries, stepSeconds } from "./results/series.ts";

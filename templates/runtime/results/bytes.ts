@@ -6,6 +6,12 @@ export function textOrBase64(bytes: Buffer): string | { base64: string } {
   return isUtf8(bytes) ? bytes.toString() : { base64: bytes.toString("base64") };
 }
 
+/** Bytes that were cut short, without the half of a character that the cut left in text. */
+export function wholeCharacters(bytes: Buffer): Buffer {
+  const shorter = [0, 1, 2, 3].map((less) => bytes.subarray(0, Math.max(bytes.length - less, 1)));
+  return shorter.find((each) => isUtf8(each)) ?? bytes;
+}
+
 /** The bytes of an argument. `Buffer.from` alone would skip what is not base64. */
 export function fromBase64(argument: string, text: string): Buffer {
   const compact = text.replace(/\s/g, "");
