@@ -28,6 +28,8 @@ export interface HttpRequest {
   maxBytes?: number;
   /** Keep the bytes as stored, whatever `Content-Encoding` says. */
   raw?: boolean;
+  /** Return a 303 as the reply. After a write, it can mean that the write is done. */
+  seeOther?: boolean;
   signal: AbortSignal;
 }
 
@@ -93,6 +95,7 @@ export function createHttpClient(settings: Settings, options: HttpOptions = {}):
       signal: request.signal,
     });
     const { status, headers } = reply;
+    if (status === 303 && request.seeOther) return reply;
     if (status >= 300 && status < 400 && headers.location) {
       const next = new URL(headers.location, url);
       if (next.origin !== url.origin || !safe || redirects >= MOST_REDIRECTS) {
