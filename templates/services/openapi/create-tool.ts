@@ -11,7 +11,8 @@ export function createTool(tool: DerivedTool & { definition: Operation }): Tool 
     ...declaration,
     async handler(input: Record<string, Json | undefined>, { client, limits, signal }) {
       const request = writeRequest(operation, input, declaration.input.body ?? {}, client.settings);
-      const reply = await client.http.send({ ...request, signal });
+      const seeOther = declaration.access === "write";
+      const reply = await client.http.send({ ...request, seeOther, signal });
       const paging = { limit: count(input.result_limit), offset: count(input.result_offset) };
       return showReply(operation, reply, paging, limits);
     },

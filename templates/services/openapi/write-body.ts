@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { fromBase64, invalidInput, type Json, type Schema } from "gen-stack/runtime";
+import { fromBase64, invalidInput, type Json, refusal, type Schema } from "gen-stack/runtime";
 import { type Body, DIGITS, type Field, isJsonType } from "./operation.ts";
 import { asPairs, isObject, percentEncode, verbatim } from "./styles.ts";
 
@@ -22,6 +22,9 @@ export function writeBody(body: Body, value: Json, schema: Schema): Content {
   const parts = given.flatMap(([name, item]) =>
     partsOf(name, item, fields[name] ?? {}, kind, inside([schema], name)),
   );
+  if (parts.some(({ name }) => name === "_method")) {
+    throw refusal("A form cannot set _method.", "Use the tool of the operation that you mean.");
+  }
   if (kind === "multipart") return multipart(parts);
   return { type, content: parts.map(({ name, content }) => `${name}=${content}`).join("&") };
 }

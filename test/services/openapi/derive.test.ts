@@ -151,6 +151,7 @@ describe("diagnostics", () => {
     [{ kind: "Service" }, {}, "not an OpenAPI document"],
     [{ openapi: "3.2.0" }, {}, 'OpenAPI "3.2.0" is not supported'],
     [documentOf({}), {}, "no operation"],
+    [documentOf({ ...Array(3001).fill({ get: {} }) }), {}, "over 3000 operations"],
     [documentOf({ "/a": { get: {} } }), { api_key: "${KEY}" }, "where an API key goes"],
   ])("refuses a document that it cannot use (%#)", (document, attributes, message) => {
     expect(read(document, attributes).errors).toEqual([expect.stringContaining(message)]);

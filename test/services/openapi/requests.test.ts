@@ -136,9 +136,10 @@ describe("parameters", () => {
     expect(await refused("api_user", { name })).toContain("another operation, /users/admin");
   });
 
-  it("refuses a line break in a header, and a method in a query", async () => {
+  it("refuses a line break in a header, and a method in a query or a form", async () => {
     expect(await refused("api_search", { "X-Trace": "a\r\nb: c" })).toContain("printable ASCII");
     expect(await refused("api_search", { more: { _method: "DELETE" } })).toContain("cannot set");
+    expect(await refused("api_form", { body: { _method: "DELETE" } })).toContain("cannot set");
   });
 });
 
@@ -198,6 +199,12 @@ describe("replies", () => {
     answerOnce(302, { location: other.url });
     expect((await server.fail("api_search")).error).toContain("not followed");
     expect(other.requests).toEqual([]);
+  });
+
+  it("shows a 303 after a write as its result", async () => {
+    const headers = { location: "/text/1" };
+    answerOnce(303, headers);
+    expect(await server.call("api_text", { body: "a" })).toEqual({ status: 303, headers });
   });
 
   it("sends a failed write once", async () => {
