@@ -1,0 +1,124 @@
+import {
+  fromBase64,
+  invalidInput,
+  type Json,
+  pathSegment,
+  refusal,
+  takeWithin,
+  textOrBase64,
+  wholeCharacters,
+} from "gen-stack/runtime";
+import { ask, chooseVhost, explain, type RabbitCall, requireQueue } from "./api.ts";
+import { type Table, unlessEmpty } from "./replies.ts";
+
+const DEFAULT_EXCHANGE = "amq.default";
+const PERSISTENT = 2;
+
+interface Delivery {
+  exchange: string;
+  routing_key: string;
+  redelivered: boolean;
+  message_count: number;
+  properties?: Table;
+  payload: string;
+  payload_bytes: number;
+}
+
+interface Publication {
+  vhost?: string;
+  queue?: string;
+  exchange?: string;
+  routing_key?: string;
+  payload: string;
+  encoding?: "text" | "base64";
+  headers?: Record<string, Json>;
+  content_type?: string;
+  correlation_id?: string;
+  message_id?: string;
+}
+
+export async function peek(
+  call: RabbitCall,
+  input: { vhost?: string; queue: string; count?: number },
+): Promise<object> {
+  const { count = 5 } = input;
+  const { path } = requireQueue(call, input);
+  // The other half is for properties, and for what base64 or escapes add.
+  const truncate = Math.ceil(call.limits.result_bytes / 2 / count);
+  const json = { count, ackmode: "ack_requeue_true", encoding: "base64", truncate };
+  const deliveries = await ask<Delivery[]>(call, { method: "POST", path: `${path}/get`, json });
+  const messages = takeWithin(deliveries.map(showDelivery), call.limits);
+  const behind = (deliveries.at(-1)?.message_count ?? 0) + deliveries.length - messages.length;
+  return { messages, not_shown: behind, truncated: behind > 0 };
+}
+
+function showDelivery(delivery: Delivery): object {
+  const { exchange, routing_key, redelivered, payload_bytes } = delivery;
+  const bytes = Buffer.from(delivery.payload, "base64");
+  const cut = bytes.length < payload_bytes;
+  return {
+    exchange: exchange || DEFAULT_EXCHANGE,
+    routing_key,
+    redelivered,
+    properties: unlessEmpty(delivery.properties),
+    payload: textOrBase64(cut ? wholeCharacters(bytes) : bytes),
+    ...(cut && { cut: `The start of ${payload_bytes} bytes. A lower count shows more of each.` }),
+  };
+}
+
+export async function publish(call: RabbitCall, input: Publication): Promise<object> {
+  const { headers = {}, content_type, correlation_id, message_id } = input;
+  const { vhost, exchange, routing_key } = route(call, input);
+  if ("CC" in headers || "BCC" in headers) {
+    throw refusal("The headers CC and BCC copy a message to other queues.", "Publish to each one.");
+  }
+  const bytes =
+    input.encoding === "base64" ? fromBase64("payload", input.payload) : Buffer.from(input.payload);
+  const { routed } = await ask<{ routed: boolean }>(call, {
+    method: "POST",
+    path: `/exchanges/${pathSegment(vhost)}/${pathSegment(exchange)}/publish`,
+    json: {
+      routing_key,
+      payload: bytes.toString("base64"),
+      payload_encoding: "base64",
+      properties: { delivery_mode: PERSISTENT, headers, content_type, correlation_id, message_id },
+    },
+  });
+  const note = "No queue took the message, so it was dropped. Check the name or the bindings.";
+  return { routed, ...(!routed && { note }) };
+}
+
+function route(
+  call: RabbitCall,
+  { queue, exchange, routing_key, ...input }: Publication,
+): { vhost: string; exchange: string; routing_key: string } {
+  if (queue === undefined ? exchange === undefined : (exchange ?? routing_key) !== undefined) {
+    throw invalidInput("The destination is not clear.", "Give queue, or exchange and routing_key.");
+  }
+  if (!exchange || exchange === DEFAULT_EXCHANGE) {
+    const { vhost, name } = requireQueue(call, { ...input, queue: queue ?? routing_key ?? "" });
+    return { vhost, exchange: DEFAULT_EXCHANGE, routing_key: name };
+  }
+  const vhost = chooseVhost(call, input.vhost);
+  const withheld = call.reach.exceptions.some(({ within }) => within?.name === vhost);
+  if (withheld || !call.reach.allows("vhost", vhost)) {
+    throw refusal(
+      `An exchange in vhost ${JSON.stringify(vhost)} could route to queues outside the link.`,
+      "Give queue instead of exchange.",
+    );
+  }
+  return { vhost, exchange, routing_key: routing_key ?? "" };
+}
+
+export async function purge(
+  call: RabbitCall,
+  input: { vhost?: string; queue: string },
+): Promise<object> {
+  const { vhost, name, path } = requireQueue(call, input);
+  try {
+    await call.client.send({ method: "DELETE", path: `/api${path}/contents`, signal: call.signal });
+  } catch (error) {
+    throw explain(error);
+  }
+  return { vhost, queue: name, purged: true };
+}

@@ -1,0 +1,16 @@
+version: 1
+title: RabbitMQ
+category: queue
+protocol: http
+port: 15672
+prefix: rmq_
+images: [rabbitmq]
+keywords: [rabbitmq, amqp, queue]
+tested_against: RabbitMQ 3.10 with the management plugin, over TLS and under a path prefix.
+
+sub_components:
+  vhost:
+    description: One virtual host, with its queues and exchanges.
+  queue:
+    description: One queue, in the virtual host that its attribute vhost names.
+    within: { kind: vhost, default: / }
