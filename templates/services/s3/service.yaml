@@ -1,0 +1,33 @@
+version: 1
+title: S3 object storage
+aliases: [seaweedfs, minio]
+category: storage
+protocol: http
+port: 9000
+prefix: s3_
+images: [minio, seaweedfs]
+keywords: [s3, bucket]
+tested_against: Ceph's object gateway 16.2, with a user policy and TLS. Not AWS, MinIO or SeaweedFS.
+
+without_attributes: [token, username, password]
+attributes:
+  region:
+    type: string
+    description: The region that requests are signed for.
+    default: us-east-1
+  access_key:
+    type: string
+    description: The access key's id. Without one, requests are anonymous.
+  secret_key:
+    type: string
+    secret: true
+    description: Its secret, as ${NAME}.
+  session_token:
+    type: string
+    secret: true
+    description: The token of temporary credentials, as ${NAME}.
+
+sub_components:
+  bucket:
+    description: One bucket.
+    pattern: "^[A-Za-z0-9][A-Za-z0-9._-]*$"
