@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { type Catalog, curatedCatalog } from "./catalog/catalog.ts";
+import type { Catalog } from "./catalog/catalog.ts";
+import { catalogOf } from "./catalog/own-templates.ts";
 import {
   type Diagnostic,
   GenStackError,
@@ -13,7 +14,7 @@ import { type Plan, planStack } from "./plan/plan.ts";
 import { groupBy, sortedBy } from "./sorting.ts";
 import { findStackFiles, isApiDocument, STACKS } from "./stack/discover.ts";
 import { findPolicy, type Rule, readPolicy } from "./stack/policy-file.ts";
-import { defaultName, readStack } from "./stack/read.ts";
+import { type Draft, defaultName, finishStack, readDraft } from "./stack/read.ts";
 import { dnsName, type Stack } from "./stack/stack.ts";
 import { readText } from "./yaml/read-text.ts";
 import { Source } from "./yaml/source.ts";
@@ -45,18 +46,20 @@ export const NO_STACKS = problem(
 export async function inspectProject(options: ProjectOptions): Promise<Project> {
   const root = resolve(options.root ?? ".");
   if (!existsSync(root)) throw usageError(`The root ${root} does not exist.`, "Check --root.");
-  const catalog = curatedCatalog();
-  const stacks: Stack[] = [];
+  const { catalog, diagnostics: ofTemplates } = await catalogOf(root);
+  const drafts: Draft[] = [];
   const unreadable: { name: string; diagnostics: Diagnostic[] }[] = [];
   for (const file of findStackFiles(root)) {
     try {
       const text = readText(join(root, file), file);
-      if (!isApiDocument(text)) stacks.push(readStack(root, new Source(file, text), catalog));
+      if (!isApiDocument(text)) drafts.push(readDraft(new Source(file, text), catalog));
     } catch (error) {
       if (!(error instanceof GenStackError)) throw error;
       unreadable.push({ name: defaultName(file), diagnostics: error.diagnostics });
     }
   }
+  const byName = new Map(drafts.map((draft) => [draft.name, draft]));
+  const stacks = drafts.map((draft) => finishStack(root, draft, byName));
   checkNames(stacks);
 
   const names = options.stacks ?? [];
@@ -78,6 +81,7 @@ export async function inspectProject(options: ProjectOptions): Promise<Project> 
   const rules = policy ? readPolicy(policy, catalog) : [];
   const plans = selected.map((stack) => planStack(stack, rules));
   const diagnostics = [
+    ...ofTemplates,
     ...(policy?.diagnostics ?? []),
     ...unreadable.filter(isSelected).flatMap((each) => each.diagnostics),
     ...diagnosticsOf(selected),

@@ -35,6 +35,8 @@ components:
   api:
     type: app
     attributes: { port: 8000, subdomain: api }
+    checks:
+      healthy: { http: /healthz }
 
 links:
   - { from: api, to: db/orders }
@@ -43,6 +45,7 @@ links:
   - { from: metrics, to: api }
 
   # What agents may reach. Billing is not here, so it is out of reach.
+  - { from: mcp, to: stack_agent }
   - { from: mcp, to: db/orders }
   - { from: mcp, to: cache/carts, access: write, deny: [valkey_delete] }
   - { from: mcp, to: metrics }

@@ -3,6 +3,7 @@ import { GenStackError, problem } from "../diagnostics/diagnostic.ts";
 import { PACKAGE_ROOT } from "../package-root.ts";
 import type { Plan } from "../plan/plan.ts";
 import type { Files } from "../render/files.ts";
+import { ownTemplates } from "./own-templates.ts";
 import { declaredDependenciesOnly, driverEdits, renderedFiles, templates } from "./resolve.ts";
 
 /** CommonJS drivers call `require` for Node's own modules. */
@@ -16,7 +17,13 @@ export async function bundleServer(plan: Plan, files: Files): Promise<Uint8Array
   const { outputFiles } = await build({
     entryPoints: ["./server.ts"],
     absWorkingDir: PACKAGE_ROOT,
-    plugins: [renderedFiles(files), templates, declaredDependenciesOnly, driverEdits(edits)],
+    plugins: [
+      ownTemplates(plan),
+      renderedFiles(files),
+      templates,
+      declaredDependenciesOnly,
+      driverEdits(edits),
+    ],
     bundle: true,
     write: false,
     platform: "node",

@@ -1,12 +1,13 @@
 import { existsSync, readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { dirname, join, posix } from "node:path";
-import type { Plugin } from "esbuild";
+import type { Loader, Plugin } from "esbuild";
 import type { ServiceTemplate } from "../catalog/types.ts";
 import { PACKAGE_ROOT } from "../package-root.ts";
 import type { Files } from "../render/files.ts";
 
 const RENDERED = "generated";
+const LOADERS: Record<string, Loader> = { ".ts": "ts", ".json": "json", ".md": "text" };
 
 /** Reads the server from the rendered map, so a stray file in its folder can never be bundled. */
 export function renderedFiles(files: Files): Plugin {
@@ -19,7 +20,7 @@ export function renderedFiles(files: Files): Plugin {
       });
       build.onLoad({ filter: /./, namespace: RENDERED }, ({ path }) => ({
         contents: files.get(path),
-        loader: path.endsWith(".json") ? "json" : "ts",
+        loader: LOADERS[posix.extname(path)],
         // A user's repository has no node_modules, and npx hoists ours.
         resolveDir: PACKAGE_ROOT,
       }));
@@ -33,7 +34,7 @@ export const templates: Plugin = {
     build.onResolve({ filter: /^gen-stack\/runtime$/ }, () => ({
       path: join(PACKAGE_ROOT, "templates/runtime/index.ts"),
     }));
-    build.onResolve({ filter: /^gen-stack\/services\// }, ({ path }) => ({
+    build.onResolve({ filter: /^gen-stack\/(services|extensions)\// }, ({ path }) => ({
       path: join(PACKAGE_ROOT, path.replace("gen-stack", "templates")),
     }));
   },

@@ -21,6 +21,10 @@ export class Catalog {
     return this.#byName.get(name);
   }
 
+  builtin(name: string): ComponentType | undefined {
+    return this.index.builtins.find((type) => type.name === name);
+  }
+
   names(): string[] {
     return [...this.#byName.keys()];
   }

@@ -1,5 +1,11 @@
 import { flag, listOf, mapOf, object, text, VERSION, whole } from "../yaml/schema.ts";
-import type { Attribute, ServiceTemplate, SubComponentKind } from "./types.ts";
+import {
+  type Attribute,
+  type ServiceTemplate,
+  STAGES,
+  type Step,
+  type SubComponentKind,
+} from "./types.ts";
 
 interface Identity {
   title: string;
@@ -17,6 +23,8 @@ export interface Manifest extends Identity {
   keywords?: string[];
   tested_against?: string;
   service_account?: boolean;
+  queries?: boolean;
+  steps?: Step[];
   variants?: Record<string, Identity>;
   attributes?: Record<string, Attribute>;
   without_attributes?: string[];
@@ -56,12 +64,23 @@ const SUB_COMPONENT = object(
     description: text("What it covers."),
     name_attribute: WORD,
     prefix: flag("It covers every name that starts with its own."),
+    tables_in: text("A link to it takes tables, by default in this schema."),
     pattern: text("What its name in the backend must match."),
     within: object("The kind that encloses it.", { kind: WORD, default: text("A name.") }, [
       "kind",
     ]),
   },
   ["description"],
+);
+
+const STEP = object(
+  "A step of a playbook.",
+  {
+    stage: { type: "string", enum: [...STAGES], description: "When in the work it comes." },
+    tool: { ...WORD, description: "Without its prefix." },
+    purpose: text("What to look for."),
+  },
+  ["stage", "tool", "purpose"],
 );
 
 export const MANIFEST_SCHEMA = object(
@@ -75,6 +94,8 @@ export const MANIFEST_SCHEMA = object(
     keywords: listOf("Words in a task that call for its tools.", text("A word.")),
     tested_against: text("The servers or fakes that its tests meet."),
     service_account: flag("It can log in with the Kubernetes service account of the server's pod."),
+    queries: flag("Its create-tool.ts makes tools of a component's reviewed queries."),
+    steps: listOf("What its tools add to the playbooks.", STEP),
     variants: mapOf(
       "Other types made of it.",
       object("A type.", IDENTITY, ["title", "prefix"]),

@@ -8,12 +8,14 @@ import { COMMON_ATTRIBUTES } from "./common-attributes.ts";
 import { digestOf } from "./digest.ts";
 import { MANIFEST_SCHEMA, type Manifest } from "./manifest.ts";
 import { readToolFile } from "./tool-file.ts";
-import { DEFAULT_HOST, type ServiceType, type ToolFile } from "./types.ts";
-
-export const SERVICES = "templates/services";
+import { DEFAULT_HOST, SERVICES, type ServiceType, type ToolFile } from "./types.ts";
 
 /** The types that `<root>/templates/services/<folder>` defines: its own, and its variants. */
-export function readServiceFolder(root: string, folder: string): ServiceType[] {
+export function readServiceFolder(
+  root: string,
+  folder: string,
+  origin: "curated" | "own",
+): ServiceType[] {
   const path = `${SERVICES}/${folder}`;
   const read = (name: string): string => readText(join(root, path, name), `${path}/${name}`);
   const source = new Source(`${path}/service.yaml`, read("service.yaml"));
@@ -47,6 +49,7 @@ export function readServiceFolder(root: string, folder: string): ServiceType[] {
     images: identity.images ?? [],
     service: {
       folder,
+      origin,
       digest: digestOf(join(root, path)),
       protocol: manifest.protocol,
       prefix: identity.prefix,
@@ -57,6 +60,8 @@ export function readServiceFolder(root: string, folder: string): ServiceType[] {
       subComponents: manifest.sub_components ?? {},
       file: withPrefix(file, manifest.prefix, identity.prefix),
       derives: names.includes("derive.ts"),
+      queries: manifest.queries ?? false,
+      steps: manifest.steps ?? [],
       grants,
       bundle: manifest.bundle ?? [],
     },

@@ -19,6 +19,26 @@ export interface SubComponentKind {
   pattern?: string;
   /** The kind that encloses it, given by an attribute of that name. */
   within?: { kind: string; default?: string };
+  /** A link to it takes `tables`, whose names are in this schema unless they say otherwise. */
+  tables_in?: string;
+}
+
+export const STAGES = [
+  "alerts",
+  "changes",
+  "workloads",
+  "metrics",
+  "logs",
+  "inside",
+  "flow",
+] as const;
+
+/** What a tool adds to the playbooks. */
+export interface Step {
+  stage: (typeof STAGES)[number];
+  /** Without its prefix. */
+  tool: string;
+  purpose: string;
 }
 
 export interface ImportedName {
@@ -46,6 +66,8 @@ export interface ToolFile {
 export interface ServiceTemplate {
   /** Its folder under `templates/services/`. */
   folder: string;
+  /** A built-in is under `templates/extensions/`, and a repository's own under its root. */
+  origin: "curated" | "builtin" | "own";
   /** A hash of that folder. */
   digest: string;
   protocol: "tcp" | "http" | "https";
@@ -59,6 +81,9 @@ export interface ServiceTemplate {
   file: ToolFile;
   /** It has a `derive.ts`, which makes more tools from a component's own data. */
   derives: boolean;
+  /** A component may hold reviewed queries. */
+  queries: boolean;
+  steps: Step[];
   grants: { extension: string; template: string }[];
   bundle: { file: string; remove: string }[];
 }
@@ -84,7 +109,10 @@ export interface CatalogIndex {
   /** For each category, the categories that it may link to. */
   links: Record<string, string[]>;
   types: ComponentType[];
+  builtins: ServiceType[];
 }
+
+export const SERVICES = "templates/services";
 
 export const DEFAULT_HOST = "{name}.{namespace}.svc.cluster.local";
 

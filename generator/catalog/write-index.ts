@@ -4,12 +4,13 @@ import { join } from "node:path";
 import { parse } from "yaml";
 import { PACKAGE_ROOT } from "../package-root.ts";
 import { sortedBy } from "../sorting.ts";
+import { readBuiltins } from "./builtins.ts";
 import { INDEX_FILE } from "./catalog.ts";
 import { digestOf } from "./digest.ts";
-import { readServiceFolder, SERVICES } from "./service-folder.ts";
-import { type CatalogIndex, type ComponentType, DEFAULT_HOST } from "./types.ts";
+import { readServiceFolder } from "./service-folder.ts";
+import { type CatalogIndex, type ComponentType, DEFAULT_HOST, SERVICES } from "./types.ts";
 
-const BUNDLED = ["templates/runtime", "generator/build"];
+const BUNDLED = ["templates/runtime", "templates/extensions", "generator/build"];
 
 interface CatalogFile {
   links: CatalogIndex["links"];
@@ -32,10 +33,15 @@ export function writeIndex(): void {
     ...type,
   }));
   const services = readdirSync(join(PACKAGE_ROOT, SERVICES)).flatMap((folder) =>
-    readServiceFolder(PACKAGE_ROOT, folder),
+    readServiceFolder(PACKAGE_ROOT, folder, "curated"),
   );
   const types = sortedBy<ComponentType>([...plain, ...services], (type) => type.name);
-  const index: CatalogIndex = { runtime: runtimeDigest(), links: data.links, types };
+  const index: CatalogIndex = {
+    runtime: runtimeDigest(),
+    links: data.links,
+    types,
+    builtins: readBuiltins(),
+  };
   writeFileSync(INDEX_FILE, JSON.stringify(index));
 }
 

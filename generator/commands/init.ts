@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { curatedCatalog } from "../catalog/catalog.ts";
+import { catalogOf } from "../catalog/own-templates.ts";
 import { installedFrom, packSelf } from "../init/pin.ts";
 import { PACKAGE_ROOT } from "../package-root.ts";
 import { renderFile } from "../render/handlebars.ts";
@@ -22,13 +22,14 @@ type Wanted = [path: string, content: () => string | Buffer];
 /** Sets a repository up. A file that exists is kept as it is. */
 export async function init(options: { root?: string }): Promise<InitReport> {
   const root = resolve(options.root ?? ".");
+  const { catalog } = await catalogOf(root);
   const copy = (path: string, name: string): Wanted => [
     path,
     () => readFileSync(join(PACKAGE_ROOT, "templates/init", name)),
   ];
   const wanted: Wanted[] = [
     ...(findStackFiles(root).length === 0 ? [copy("stacks/main.yaml", "stack.yaml")] : []),
-    [SCHEMA_FILE, () => printJson(editorSchema(curatedCatalog()))],
+    [SCHEMA_FILE, () => printJson(editorSchema(catalog))],
     copy(".gitattributes", "gitattributes"),
     copy(".gitignore", "gitignore"),
     ...WORKFLOWS.map((name) => copy(`.github/workflows/${name}`, name)),

@@ -1,15 +1,18 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Egress } from "../plan/egress.ts";
 import type { AccessFile } from "../render/access.ts";
+import { compareCallers } from "./callers.ts";
 import {
   changedFields,
   compareLists,
   compareNames,
   type Finding,
   narrow,
+  neutral,
   show,
   widen,
 } from "./change.ts";
+import { compareScopes } from "./scopes.ts";
 import { compareTools } from "./tools.ts";
 
 /** An older release's file lacks the later fields, and a new or removed stack has none. */
@@ -19,17 +22,32 @@ type Comparer = (before: Reviewed, after: Reviewed) => Finding[];
 
 /** Every field of `access.json` must have its comparer, or this does not compile. */
 const COMPARERS: Record<Exclude<keyof AccessFile, "version" | "stack">, Comparer> = {
+  shell({ shell: was }, { shell: is }) {
+    if ((was ?? null) === (is ?? null)) return [];
+    if (!is) return [narrow("agents can no longer run commands of their own")];
+    const how = is === "approve" ? "with approval" : "unattended";
+    const text = `FULL ACCESS: agents can run any command ${how}, with every secret of the server`;
+    return [was === "write" ? narrow("commands now need approval") : widen(text)];
+  },
   tools: (before, after) => compareTools(before.tools ?? [], after.tools ?? []),
-  scopes: (before, after) =>
-    compareLists(before.scopes, after.scopes, ({ scope }) => scope, {
-      added: () => [],
+  scopes: (before, after) => compareScopes(before.scopes, after.scopes),
+  templates: (before, after) =>
+    compareLists(before.templates, after.templates, ({ name }) => name, {
+      added: ({ name }) => widen(`the server now runs the code in templates/services/${name}`),
       removed: () => [],
-      changed: (was, is) =>
-        changedFields(was, is).map((field) => widen(`${is.scope} is another scope: ${field}`)),
+      changed: ({ name }) => widen(`the code in templates/services/${name} has changed`),
     }),
   checks: named("checks", "check"),
   tasks: named("tasks", "task"),
-  callers: named("callers", "caller"),
+  callers: (before, after) => compareCallers(before.callers, after.callers),
+  calls_per_minute: ofServer(({ calls_per_minute: was }, { calls_per_minute: is }) => {
+    if ((was ?? null) === (is ?? null)) return [];
+    const text = `the limit on each caller's calls a minute goes from ${was ?? "none"} to ${is ?? "none"}`;
+    return [(is ?? Infinity) > (was ?? Infinity) ? widen(text) : narrow(text)];
+  }),
+  tool_search({ tool_search: was = false }, { tool_search: is = false }) {
+    return was === is ? [] : [neutral(`tool search is now ${is ? "on" : "off"}`)];
+  },
   credentials: variables("credentials", "holds the credential"),
   variables: variables("variables", "reads the variable"),
   egress: (before, after) => {
@@ -122,7 +140,7 @@ function variables(field: "credentials" | "variables", verb: string): Comparer {
 }
 
 /** Any change to one of these counts as widening, since no rule can tell that it is not. */
-function named(field: "checks" | "tasks" | "callers", noun: string): Comparer {
+function named(field: "checks" | "tasks", noun: string): Comparer {
   return (before, after) =>
     compareLists<{ name: string }>(before[field], after[field], ({ name }) => name, {
       added: ({ name, ...rest }) => {

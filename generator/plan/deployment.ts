@@ -1,6 +1,6 @@
 import { sortedSet } from "../sorting.ts";
 import type { Gateway } from "../stack/server-schema.ts";
-import { dnsName, MCP, type Stack } from "../stack/stack.ts";
+import { dnsName, MCP, SERVER_PATH, type Stack } from "../stack/stack.ts";
 
 /** How the server runs in a cluster, and who can reach it there. */
 export interface Deployment {
@@ -16,8 +16,6 @@ export interface Deployment {
   clients: string[];
   gateway: (Required<Gateway> & { host: string }) | undefined;
 }
-
-const ATTRIBUTES = ["components", MCP, "attributes"];
 
 export function planDeployment(stack: Stack): Deployment {
   const { namespace, attributes } = stack.server;
@@ -53,7 +51,7 @@ function planGateway(stack: Stack, name: string): Deployment["gateway"] {
   if (!gateway) return undefined;
   const host = publicHost(stack);
   if (!host) {
-    const at = [...ATTRIBUTES, "gateway"];
+    const at = [...SERVER_PATH, "gateway"];
     return void stack.source.error(at, "A gateway needs a host name.", "Give the stack a domain.");
   }
   const fallback = gateway.type === "apisix" ? "apisix" : "";

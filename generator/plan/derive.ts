@@ -12,7 +12,13 @@ import type { Component, Stack } from "../stack/stack.ts";
 const LONGEST_NAME = 48;
 const HASH_LENGTH = 6;
 
-export type AvailableTool = Declaration & { definition?: Json };
+export type AvailableTool = Declaration & {
+  definition?: Json;
+  /** The export of `create-tool.ts` that makes it. Default: `createTool`. */
+  factory?: string;
+  /** Only a link that covers this database grants it. */
+  database?: string;
+};
 
 /** Every tool that a link to the component could grant: its type's, and those of its own data. */
 export function availableTools(stack: Stack, component: Component): AvailableTool[] {

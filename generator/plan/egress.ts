@@ -1,5 +1,7 @@
+import type { Check } from "../../templates/extensions/stack_agent/agent.ts";
 import { replaceReferences } from "../../templates/runtime/environment/references.ts";
-import { type Component, dnsName, MCP, type Stack } from "../stack/stack.ts";
+import { sortedBy } from "../sorting.ts";
+import { type Component, dnsName, MCP, SERVER_PATH, type Stack } from "../stack/stack.ts";
 import type { Path } from "../yaml/source.ts";
 
 /** One address that the server may connect to. With neither namespace nor cidrs it gets no rule. */
@@ -14,12 +16,31 @@ export interface Egress {
 const SERVICE_HOST = /\.([a-z0-9-]+)\.svc(\.|$)/i;
 const SCHEME_PORTS: Record<string, number> = { http: 80, https: 443 };
 
-export function addressOf({ attributes: { url, host, port } }: Component): string {
+export function planEgress(stack: Stack, linked: Component[], checks: Check[]): Egress[] {
+  const { oidc, tracing } = stack.server.attributes;
+  const all = [
+    ...linked.map((component) => componentEgress(stack, component)),
+    ...checks.flatMap((check) => {
+      const component = stack.components.get(check.component);
+      if ("command" in check || !component) return [];
+      const address = "tcp" in check ? check.tcp : check.http.replace(/(?<=:\/\/[^/]*)\/.*/, "");
+      return componentEgress(stack, component, address);
+    }),
+    ...(oidc ? [serverEgress(stack, "oidc", oidc.issuer, [...SERVER_PATH, "oidc", "issuer"])] : []),
+    ...(tracing
+      ? [serverEgress(stack, "tracing", tracing.endpoint, [...SERVER_PATH, "tracing", "endpoint"])]
+      : []),
+  ];
+  const unique = new Map(all.map((egress) => [`${egress.to} ${egress.address}`, egress]));
+  return sortedBy(unique, ([key]) => key).map(([, egress]) => egress);
+}
+
+function addressOf({ attributes: { url, host, port } }: Component): string {
   return url ? String(url) : `${host}:${port}`;
 }
 
 /** The way to a component, at its own address or at that of one of its checks. */
-export function componentEgress(
+function componentEgress(
   { source }: Stack,
   component: Component,
   address = addressOf(component),
@@ -47,7 +68,7 @@ export function componentEgress(
 }
 
 /** The way to something that the server itself uses, such as its OIDC issuer. */
-export function serverEgress(stack: Stack, to: string, address: string, path: Path): Egress {
+function serverEgress(stack: Stack, to: string, address: string, path: Path): Egress {
   const { host, port = 443 } = splitAddress(address);
   const egress = { to, address, port };
   const namespace = SERVICE_HOST.exec(host)?.[1]?.toLowerCase();

@@ -4,21 +4,25 @@ import type { Declaration } from "../../templates/runtime/define/service.ts";
 import { suggest } from "../diagnostics/suggest.ts";
 import type { AccessLink } from "../stack/stack.ts";
 import type { Source } from "../yaml/source.ts";
+import type { AvailableTool } from "./derive.ts";
 
 /** The tools that one link grants: `access` sets the most, `allow` narrows it, and `deny` wins. */
-export function grantLink(source: Source, link: AccessLink, all: Declaration[]): LinkConfig {
+export function grantLink(source: Source, link: AccessLink, all: AvailableTool[]): LinkConfig {
   checkPatterns(source, link, all);
+  const scope = link.to.sub?.scope;
   const granted = all
+    .filter(({ database }) => !scope || database === undefined || database === scope.name)
     .filter((tool) => tool.access === "read" || link.access !== "read")
     .filter((tool) => !link.allow || matchesAny(link.allow, tool.name))
     .filter((tool) => !matchesAny(link.deny, tool.name));
-  const scope = link.to.sub?.scope;
+  const shell = link.shell && granted.some((tool) => tool.commands);
   return {
     target: link.to.text,
     // With every write tool denied, the backend's grant must not allow writes either.
-    access: granted.some((tool) => tool.access === "write") ? link.access : "read",
-    ...(scope && { scope }),
+    access: shell || granted.some(writes) ? link.access : "read",
+    ...(scope && { scope: { ...scope, ...(link.tables && { tables: link.tables }) } }),
     tools: granted.map((tool) => tool.name).sort(),
+    ...(shell && { shell }),
   };
 }
 

@@ -1,34 +1,17 @@
-import type { InstanceConfig, Limits } from "../../templates/runtime/define/config.ts";
-import { hasTool, type ListedTool, listTool } from "../../templates/runtime/define/listing.ts";
-import { isService, type ServiceType } from "../catalog/types.ts";
-import { groupBy, sortedBy, sortedSet } from "../sorting.ts";
+import type { Check } from "../../templates/extensions/stack_agent/agent.ts";
+import { KEY_TOOL } from "../../templates/extensions/stack_agent/library-index.ts";
+import type { Access, Limits } from "../../templates/runtime/define/config.ts";
+import { sortedBy, sortedSet } from "../sorting.ts";
 import type { Rule } from "../stack/policy-file.ts";
 import { DEFAULT_LIMITS } from "../stack/server-schema.ts";
-import { type Component, type Stack, variableName } from "../stack/stack.ts";
+import { STACK_AGENT, type Stack } from "../stack/stack.ts";
+import { checkTokenExchange, type NamedKey, planKeys } from "./callers.ts";
+import { planChecks } from "./checks.ts";
 import { type Deployment, planDeployment, planHosts } from "./deployment.ts";
-import { type AvailableTool, availableTools } from "./derive.ts";
-import { componentEgress, type Egress } from "./egress.ts";
-import { grantLink } from "./grant.ts";
+import { type Egress, planEgress } from "./egress.ts";
 import { enforcePolicy } from "./policy.ts";
-import { planVariables, secretVariablesOf, type Variable } from "./variables.ts";
-
-export interface PlannedInstance {
-  component: Component;
-  config: InstanceConfig;
-  /** What its links could have granted. */
-  available: AvailableTool[];
-}
-
-export interface PlannedTool {
-  declaration: AvailableTool;
-  listed: ListedTool;
-}
-
-export interface PlannedService {
-  type: ServiceType;
-  instances: PlannedInstance[];
-  tools: PlannedTool[];
-}
+import { type PlannedInstance, type PlannedService, planServices } from "./services.ts";
+import { planVariables, type Variable } from "./variables.ts";
 
 /** All that a stack's server may do. Renderers show it and decide nothing. */
 export interface Plan {
@@ -38,6 +21,12 @@ export interface Plan {
   hosts: string[];
   origins: string[];
   services: PlannedService[];
+  keys: NamedKey[];
+  checks: Check[];
+  /** It has the stack agent's resources and prompts. */
+  library: boolean;
+  /** The access at which agents may run commands of their own. */
+  shell: Access | undefined;
   variables: Variable[];
   egress: Egress[];
   /** The policy rules that cover the stack. */
@@ -46,92 +35,46 @@ export interface Plan {
 
 export function planStack(stack: Stack, rules: Rule[] = []): Plan {
   const limits = planLimits(stack.server.attributes.limits ?? {});
-  const instances = planInstances(stack);
-  const services = [...groupBy(instances, ({ component }) => component.type)].flatMap(
-    ([type, own]) => (isService(type) ? [planService(type, own, limits)] : []),
-  );
-  checkToolNames(stack, services);
+  const services = planServices(stack, limits);
+  const instances = instancesOf({ services });
+  const linked = backendsOf({ services }).map(({ component }) => component);
+  for (const component of linked) checkTokenExchange(stack, component);
+  const agent = instances.find(({ config }) => config.name === STACK_AGENT)?.config.links[0];
+  const checks = planChecks(stack, linked, agent?.tools.includes("run_test") ?? false);
   const deployment = planDeployment(stack);
-  const linked = instances.map(({ component }) => component);
   return {
     stack,
     limits,
     deployment,
     hosts: planHosts(stack, deployment),
     origins: sortedSet(stack.server.attributes.origins ?? []),
-    services: sortedBy(services, ({ type }) => type.name),
+    services,
+    keys: planKeys(stack, toolNamesOf({ services })),
+    checks,
+    library: agent?.tools.includes(KEY_TOOL) ?? false,
+    shell: agent?.shell && agent.access,
     variables: planVariables(stack, linked),
-    egress: sortedBy(
-      linked.map((component) => componentEgress(stack, component)),
-      ({ to, address }) => `${to} ${address}`,
-    ),
+    egress: planEgress(stack, linked, checks),
     policy: enforcePolicy(stack, instances, rules),
   };
 }
 
-export function instancesOf(plan: Plan): PlannedInstance[] {
-  const all = plan.services.flatMap((service) => service.instances);
+export function instancesOf({ services }: Pick<Plan, "services">): PlannedInstance[] {
+  const all = services.flatMap((service) => service.instances);
   return sortedBy(all, ({ component }) => component.name);
+}
+
+/** The linked components, without those that are built in. */
+export function backendsOf(plan: Pick<Plan, "services">): PlannedInstance[] {
+  return instancesOf(plan).filter(({ component }) => component.type.service?.origin !== "builtin");
+}
+
+export function toolNamesOf({ services }: Pick<Plan, "services">): string[] {
+  return services.flatMap(({ tools }) => tools.map(({ listed }) => listed.name));
 }
 
 function planLimits(given: Partial<Limits>): Limits {
   const rows = given.rows ?? Math.min(DEFAULT_LIMITS.rows, given.max_rows ?? DEFAULT_LIMITS.rows);
   const max_rows = given.max_rows ?? Math.max(DEFAULT_LIMITS.max_rows, rows);
   return { ...DEFAULT_LIMITS, ...given, rows, max_rows };
-}
-
-/** A component whose links grant no tool gets no credentials and no egress either. */
-function planInstances(stack: Stack): PlannedInstance[] {
-  return [...groupBy(stack.accessLinks, ({ to }) => to.component)].flatMap(([component, own]) => {
-    checkRequired(stack, component);
-    const available = availableTools(stack, component);
-    // With no tool at all, the reason has been reported, and patterns would only add noise.
-    if (available.length === 0) return [];
-    const links = own.map((link) => grantLink(stack.source, link, available));
-    if (links.every((link) => link.tools.length === 0)) {
-      const message = `The links to ${component.name} grant no tool.`;
-      stack.source.warn(own[0]?.path ?? [], message, "Remove them, or loosen allow and deny.");
-      return [];
-    }
-    const { name, type, attributes } = component;
-    const writes = links.some((link) => link.access !== "read");
-    const switches = writes ? [name, type.name, ...type.aliases] : [];
-    const writeSwitches = sortedSet(
-      switches.map((each) => `MCP_${variableName(each)}_WRITE_ACCESS`),
-    );
-    const secretVariables = secretVariablesOf(component);
-    return [
-      { component, available, config: { name, attributes, secretVariables, writeSwitches, links } },
-    ];
-  });
-}
-
-function checkRequired({ source }: Stack, { name, type, attributes, path }: Component): void {
-  for (const [key, { required, description }] of Object.entries(type.service?.attributes ?? {})) {
-    if (!required || attributes[key] !== undefined) continue;
-    const message = `${name} is linked from mcp, and has no attribute "${key}".`;
-    source.error([...path, "attributes"], message, `Add it. ${description}`, "key");
-  }
-}
-
-function planService(
-  type: ServiceType,
-  instances: PlannedInstance[],
-  limits: Limits,
-): PlannedService {
-  const configs = instances.map(({ config }) => config);
-  const tools = [...new Set(instances.flatMap(({ available }) => available))]
-    .filter((tool) => configs.some((config) => hasTool(config, tool.name)))
-    .map((declaration) => ({ declaration, listed: listTool(declaration, configs, limits) }));
-  return { type, instances, tools };
-}
-
-function checkToolNames({ source }: Stack, services: PlannedService[]): void {
-  const tools = services.flatMap((service) => service.tools);
-  for (const [name, same] of groupBy(tools, ({ listed }) => listed.name)) {
-    const owner = same.findLast(({ declaration }) => declaration.component)?.declaration.component;
-    if (same.length === 1) continue;
-    const path = ["components", owner ?? ""];
-    source.error(path, `Two tools would be called ${name}.`, "Rename the component.", "key");
-  }
 }

@@ -3,7 +3,7 @@ import { matchesAny } from "../../templates/runtime/define/glob.ts";
 import type { Rule } from "../stack/policy-file.ts";
 import type { AccessLink, Component, Stack } from "../stack/stack.ts";
 import type { Path } from "../yaml/source.ts";
-import type { PlannedInstance } from "./plan.ts";
+import type { PlannedInstance } from "./services.ts";
 
 type Breach = [path: Path, what: string, fix: string];
 
@@ -14,12 +14,20 @@ export function enforcePolicy(stack: Stack, instances: PlannedInstance[], rules:
   );
   for (const rule of covering) {
     const breaches = instances
-      .filter(({ component }) => covers(rule, component))
+      .filter(
+        ({ component, config }) =>
+          covers(rule, component) || config.links.some(({ shell }) => shell),
+      )
       .flatMap(({ config }) => config.links.filter(({ tools }) => tools.length > 0))
       .flatMap((granted) => {
         const link = stack.accessLinks.find(({ to }) => to.text === granted.target);
         return link ? linkBreaches(rule, link, granted) : [];
       });
+    // A command can reach any type of backend, so a rule's types do not let it through.
+    const shell = stack.accessLinks.find((link) => link.shell);
+    if (shell && rule.forbid?.includes("shell")) {
+      breaches.push([[...shell.path, "shell"], "forbids shell", "Use reviewed checks instead."]);
+    }
     for (const [path, what, fix] of breaches) {
       stack.source.error(path, `The policy "${rule.name}" ${what}.`, fix);
     }

@@ -1,7 +1,8 @@
 import { referencesIn } from "../../templates/runtime/environment/references.ts";
 import { groupBy, sortedBy, sortedSet } from "../sorting.ts";
 import { isSecretAttribute } from "../stack/secrets.ts";
-import type { Component, Stack } from "../stack/stack.ts";
+import { serverSettings } from "../stack/server.ts";
+import { type Component, MCP, SERVER_PATH, type Stack } from "../stack/stack.ts";
 import type { Path } from "../yaml/source.ts";
 
 /** One use of a variable. */
@@ -20,12 +21,18 @@ const RESERVED = /^MCP_(API|STATE)_KEY(_FILE)?$/;
 /** The variables that the server reads: those of the linked components, and no others. */
 export function planVariables(stack: Stack, linked: Component[]): Variable[] {
   const variables = sortedBy(
-    linked.flatMap(variablesOf),
+    [...linked.flatMap(variablesOf), ...serverVariables(stack)],
     (each) => `${each.name} ${each.component}`,
   );
   const byName = groupBy(variables, ({ name }) => name);
-  for (const { name, path } of variables) {
-    if (RESERVED.test(name)) {
+  for (const { name, path, component, secret } of variables) {
+    if (component === MCP && secret && (byName.get(name)?.length ?? 0) > 1) {
+      stack.source.error(
+        path,
+        `${name} is used for something else too.`,
+        "Give it a variable of its own.",
+      );
+    } else if (RESERVED.test(name)) {
       stack.source.error(path, `${name} is the server's own key.`, "Use another variable.");
     } else if (name.endsWith("_FILE") && byName.has(name.slice(0, -5))) {
       const message = `${name} would also be read as the file that holds ${name.slice(0, -5)}.`;
@@ -55,12 +62,24 @@ export interface ScopedVariable {
 }
 
 /** Every variable that a deployed server reads, its own keys included. */
-export function credentialScope({ variables }: { variables: Variable[] }): ScopedVariable[] {
+export function credentialScope({
+  stack,
+  variables,
+}: {
+  stack: Stack;
+  variables: Variable[];
+}): ScopedVariable[] {
   const scope = [...groupBy(variables, ({ name }) => name)].map(([name, uses]) => {
     const required = uses.some(({ fallback }) => fallback === undefined);
     return { name, required, mounted: required };
   });
-  const own = [{ name: "MCP_API_KEY", required: true, mounted: true }];
+  const { api_keys = {}, oidc } = stack.server.attributes;
+  const onlyCaller = !oidc && Object.keys(api_keys).length === 0;
+  const approves = stack.accessLinks.some(({ access }) => access === "approve");
+  const own = [
+    { name: "MCP_API_KEY", required: onlyCaller, mounted: true },
+    ...(approves ? [{ name: "MCP_STATE_KEY", required: false, mounted: false }] : []),
+  ];
   return sortedBy([...scope, ...own], ({ name }) => name);
 }
 
@@ -77,6 +96,19 @@ function variablesOf({ name: component, type, attributes, path }: Component): Va
       attribute,
       secret: isSecretAttribute(type, attribute),
       path: [...path, "attributes", attribute],
+    })),
+  );
+}
+
+function serverVariables({ server }: Stack): Variable[] {
+  return serverSettings(server.attributes).flatMap(({ path, value, secret }) =>
+    referencesIn(value).map(({ name, fallback }) => ({
+      name,
+      fallback,
+      component: MCP,
+      attribute: path.join("."),
+      secret,
+      path: [...SERVER_PATH, ...path],
     })),
   );
 }

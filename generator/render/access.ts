@@ -1,10 +1,14 @@
+import { PROMPTS, RESOURCES } from "../../templates/extensions/stack_agent/library-index.ts";
+import { mayUse } from "../../templates/runtime/define/caller.ts";
 import type { Access, Limits, LinkConfig, Scope } from "../../templates/runtime/define/config.ts";
 import type { ListedTool } from "../../templates/runtime/define/listing.ts";
 import type { Json } from "../../templates/runtime/define/schema.ts";
 import type { Egress } from "../plan/egress.ts";
-import { instancesOf, type Plan, type PlannedService, type PlannedTool } from "../plan/plan.ts";
+import { backendsOf, type Plan } from "../plan/plan.ts";
+import type { PlannedService, PlannedTool } from "../plan/services.ts";
 import type { Variable } from "../plan/variables.ts";
 import { sortedBy } from "../sorting.ts";
+import { inOrder } from "../stack/attributes.ts";
 import type { Attributes } from "../stack/stack.ts";
 
 export const ACCESS_FILE = "access.json";
@@ -29,6 +33,18 @@ export interface ToolAccess {
   definition?: Json;
 }
 
+/** A named key, or every holder of a token from the issuer. */
+export interface CallerAccess {
+  name: string;
+  access: "read" | "write";
+  /** The tools that it may call, if not all that its access covers. */
+  tools?: string[];
+  variable?: string;
+  issuer?: string;
+  audience?: string;
+  client_id?: string;
+}
+
 /** `access.json`: any change to a stack that changes what its server can do changes this. */
 export interface AccessFile {
   version: 1;
@@ -42,7 +58,13 @@ export interface AccessFile {
   egress: Egress[];
   /** What each confined scope is in its backend. */
   scopes: ({ scope: string } & Scope)[];
-  components: { name: string; type: string; attributes: Attributes }[];
+  components: { name: string; type: string; attributes: Attributes; token_exchange?: object }[];
+  /** A hash of each of the repository's own services that is linked. */
+  templates: { name: string; digest: string }[];
+  /** The access at which agents may run any command, which is full access. */
+  shell: Access | null;
+  tool_search: boolean;
+  calls_per_minute: number | null;
   limits: Limits;
   hosts: string[];
   origins: string[];
@@ -50,13 +72,15 @@ export interface AccessFile {
   ingress: string[];
   /** The policy rules that cover the stack. */
   policy: string[];
-  callers: never[];
-  checks: never[];
+  callers: CallerAccess[];
+  /** Each is named `<component>/<check>`. */
+  checks: { name: string }[];
   tasks: never[];
 }
 
 export function describeAccess(plan: Plan): AccessFile {
-  const instances = instancesOf(plan);
+  const instances = backendsOf(plan);
+  const { tool_search, rate_limit } = plan.stack.server.attributes;
   const { clients, gateway } = plan.deployment;
   const tools = plan.services.flatMap((service) =>
     service.tools.map((tool) => describeTool(tool, service)),
@@ -65,19 +89,26 @@ export function describeAccess(plan: Plan): AccessFile {
     version: 1,
     stack: plan.stack.name,
     tools: sortedBy(tools, ({ name }) => name),
-    prompts: [],
-    resources: [],
+    prompts: plan.library ? PROMPTS.map(({ name }) => name) : [],
+    resources: plan.library ? RESOURCES.map(({ uri }) => uri) : [],
     credentials: uses(plan.variables.filter(({ secret }) => secret)),
     variables: uses(plan.variables.filter(({ secret }) => !secret)),
     egress: plan.egress,
     scopes: instances.flatMap(({ config }) =>
       config.links.flatMap(({ target, scope }) => (scope ? [{ scope: target, ...scope }] : [])),
     ),
-    components: instances.map(({ component: { name, type, attributes } }) => ({
+    components: instances.map(({ component: { name, type, attributes, tokenExchange } }) => ({
       name,
       type: type.name,
       attributes,
+      token_exchange: tokenExchange && inOrder(tokenExchange),
     })),
+    templates: plan.services.flatMap(({ type: { name, service } }) =>
+      service.origin === "own" ? [{ name, digest: service.digest }] : [],
+    ),
+    shell: plan.shell ?? null,
+    tool_search: tool_search ?? false,
+    calls_per_minute: rate_limit?.calls_per_minute ?? null,
     limits: plan.limits,
     hosts: plan.hosts,
     origins: plan.origins,
@@ -86,17 +117,34 @@ export function describeAccess(plan: Plan): AccessFile {
       ...(gateway ? [`${gateway.type} at ${gateway.host}`] : []),
     ].sort(),
     policy: plan.policy,
-    callers: [],
-    checks: [],
+    callers: describeCallers(plan),
+    checks: plan.checks.map(({ component, name, ...rest }) => ({
+      name: `${component}/${name}`,
+      ...rest,
+    })),
     tasks: [],
   };
+}
+
+function describeCallers({ stack, keys, services }: Plan): CallerAccess[] {
+  const tools = services.flatMap((service) => service.tools.map(({ declaration }) => declaration));
+  const named = keys.map(({ variable, ...caller }) => {
+    const own = tools.filter((tool) => mayUse(caller, tool)).map(({ name }) => name);
+    const { name, access, allow, deny } = caller;
+    return { name, access, tools: (allow ?? deny) && own.sort(), variable };
+  });
+  const { issuer, audience, client_id } = stack.server.attributes.oidc ?? {};
+  const tokens: CallerAccess[] = issuer
+    ? [{ name: "oidc", access: "write", issuer, audience, client_id }]
+    : [];
+  return sortedBy<CallerAccess>([...named, ...tokens], ({ name }) => name);
 }
 
 function describeTool(
   { declaration, listed }: PlannedTool,
   { instances }: PlannedService,
 ): ToolAccess {
-  const writes = declaration.access === "write";
+  const writes = !listed.annotations.readOnlyHint;
   const has = (link: LinkConfig): boolean => link.tools.includes(listed.name);
   const grants = instances.flatMap(({ config: { links } }) =>
     links.filter(has).map((link): ToolGrant => {

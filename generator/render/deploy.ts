@@ -1,8 +1,9 @@
 import { createHash } from "node:crypto";
 import { curatedCatalog } from "../catalog/catalog.ts";
-import type { Plan } from "../plan/plan.ts";
+import { backendsOf, type Plan } from "../plan/plan.ts";
 import { credentialScope } from "../plan/variables.ts";
 import { sortedBy } from "../sorting.ts";
+import { STACK_AGENT } from "../stack/stack.ts";
 import { type Files, notice } from "./files.ts";
 import { renderFile } from "./handlebars.ts";
 
@@ -39,14 +40,21 @@ export function renderDeploy(plan: Plan, revision: string): [string, string][] {
     revision,
     replicated: replicas > 1,
     grace_seconds: plan.limits.timeout_seconds + STOP_SECONDS,
-    uses_service_account: plan.services.some(({ type }) => type.service.serviceAccount),
+    uses_service_account: backendsOf(plan).some(
+      ({ component: { type, attributes } }) =>
+        type.service?.serviceAccount && !attributes.token && !attributes.client_cert,
+    ),
     files: scope.filter(({ mounted }) => mounted).map((variable) => variable.name),
     optional: scope.filter(({ mounted }) => !mounted).map((variable) => variable.name),
     rules: egress.flatMap(({ cidrs = [], ...each }) =>
       each.namespace || cidrs.length > 0 ? [{ ...each, cidrs }] : [],
     ),
     unruled: egress.filter((each) => !each.namespace && !each.cidrs),
-    paths: ["/mcp"],
+    paths: [
+      "/mcp",
+      ...(plan.services.some(({ type }) => type.name === STACK_AGENT) ? ["/metadata"] : []),
+      ...(stack.server.attributes.oidc ? ["/.well-known/oauth-protected-resource"] : []),
+    ],
     origins: plan.origins.join(","),
     // Controllers before 2.0 replace the dashes in a consumer's name.
     consumer: `${namespace}_${name}`.replaceAll("-", "_"),

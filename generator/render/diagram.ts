@@ -1,4 +1,4 @@
-import { instancesOf, type Plan } from "../plan/plan.ts";
+import { backendsOf, type Plan } from "../plan/plan.ts";
 import type { End } from "../stack/stack.ts";
 import { ESCAPERS } from "./escape.ts";
 
@@ -17,7 +17,7 @@ export function renderMermaid(plan: Plan): string {
     "flowchart LR",
     '  mcp(["AI agent"])',
     ...components.map(({ name, type }) => `  ${ids.get(name)}["${mermaid(name)}<br>${type.name}"]`),
-    ...instancesOf(plan).flatMap((instance) =>
+    ...backendsOf(plan).flatMap((instance) =>
       instance.config.links
         .filter(({ tools }) => tools.length > 0)
         .map(

@@ -2,7 +2,8 @@ import type { LinkConfig, Scope } from "../../templates/runtime/define/config.ts
 import { messageOf } from "../../templates/runtime/define/errors.ts";
 import { referencesIn } from "../../templates/runtime/environment/references.ts";
 import { failure } from "../diagnostics/diagnostic.ts";
-import type { Plan, PlannedInstance, PlannedService } from "../plan/plan.ts";
+import type { Plan } from "../plan/plan.ts";
+import type { PlannedInstance, PlannedService } from "../plan/services.ts";
 import { sortedSet } from "../sorting.ts";
 import { notice } from "./files.ts";
 import { renderTemplate } from "./handlebars.ts";
@@ -31,6 +32,7 @@ function grantContext(plan: Plan, { component, config }: PlannedInstance, prefix
     writes: link.access !== "read",
     tools: link.tools.map((tool) => tool.slice(prefix.length)),
     ...(scope && { kind: scope.kind, name: scope.name, within: scope.within?.name ?? null }),
+    tables: scope?.tables ? tablesOf(scope.tables) : null,
   });
   const whole = config.links.find((link) => !link.scope);
   const scoped = config.links.filter((link) => link.scope);
@@ -59,8 +61,17 @@ function grantContext(plan: Plan, { component, config }: PlannedInstance, prefix
     whole_writes: whole !== undefined && whole.access !== "read",
     writes_everywhere: whole !== undefined && whole.access !== "read" && !narrowed,
     scopes: [...granted.map((link) => describe(link, link.scope)), ...remainder],
+    table_scoped: scoped.some((link) => link.scope?.tables),
     exceptions: scoped
       .filter((link) => link.tools.length === 0)
       .map((link) => describe(link, link.scope)),
   };
+}
+
+function tablesOf(tables: NonNullable<Scope["tables"]>): object {
+  const list = Object.entries(tables).map(([name, columns]) => {
+    const [schema, table] = name.split(".");
+    return { schema, table, columns: columns === "all" ? [] : columns };
+  });
+  return { list, text: JSON.stringify(tables) };
 }

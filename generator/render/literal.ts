@@ -9,6 +9,17 @@ export class Code {
   }
 }
 
+/** A call of a function with one argument. */
+export class Invocation {
+  readonly name: string;
+  readonly argument: object;
+
+  constructor(name: string, argument: object) {
+    this.name = name;
+    this.argument = argument;
+  }
+}
+
 interface Style {
   key(name: string): string;
   trailingComma: string;
@@ -36,6 +47,9 @@ export function printTypeScript(value: unknown, column = 0): string {
 
 function print(value: unknown, style: Style, indent: string, column: number): string {
   if (value instanceof Code) return value.text;
+  if (value instanceof Invocation) {
+    return `${value.name}(${print(value.argument, style, indent, column + value.name.length + 2)})`;
+  }
   if (typeof value !== "object" || value === null) return JSON.stringify(value);
 
   const list = Array.isArray(value);

@@ -6,6 +6,7 @@ import { renderEnvExample, renderReadme } from "./documents.ts";
 import type { Files } from "./files.ts";
 import { renderGrants } from "./grants.ts";
 import { printJson } from "./literal.ts";
+import { renderPrompts } from "./prompts.ts";
 import { renderServer } from "./server.ts";
 import { renderToolFile } from "./tool-file.ts";
 import { describeTopology } from "./topology.ts";
@@ -13,8 +14,16 @@ import { describeTopology } from "./topology.ts";
 /** Every file of one stack. The same plan gives the same bytes on any machine. */
 export function renderStack(plan: Plan): Files {
   const access = describeAccess(plan);
+  const prompts = renderPrompts(plan);
   const files: Files = new Map([
-    ["server.ts", renderServer(plan)],
+    [
+      "server.ts",
+      renderServer(
+        plan,
+        prompts.map(([name]) => name),
+      ),
+    ],
+    ...prompts.map(([name, text]): [string, string] => [`prompts/${name}.md`, text]),
     [ACCESS_FILE, printJson(access)],
     ["topology.json", printJson(describeTopology(plan))],
     [".env.example", renderEnvExample(plan)],

@@ -1,21 +1,25 @@
 import type { ToolFile, TopLevelStatement } from "../catalog/types.ts";
-import type { PlannedService, PlannedTool } from "../plan/plan.ts";
+import type { PlannedService, PlannedTool } from "../plan/services.ts";
+import { sortedSet } from "../sorting.ts";
 import { notice } from "./files.ts";
 import { printTypeScript } from "./literal.ts";
 
 const WIDTH = 100;
+const FACTORY = "createTool";
 
 /** The template with only the granted tools, and only the helpers and imports that they use. */
 export function renderToolFile(stack: string, { type, tools }: PlannedService): string {
-  const { file, folder } = type.service;
+  const { file, folder, origin } = type.service;
+  const home = `gen-stack/${origin === "builtin" ? "extensions" : "services"}/${folder}`;
   const granted = new Set(tools.map(({ declaration }) => declaration.name));
   const roots = file.statements.filter(({ tool }) => tool && granted.has(tool.name));
   const needed = namesNeededBy(roots, file.statements);
   const kept = file.statements.filter(({ declares }) => declares.some((name) => needed.has(name)));
-  const imports = file.imports.flatMap((each) => printImport(each, needed, folder));
+  const imports = file.imports.flatMap((each) => printImport(each, needed, home));
   const derived = tools.filter(({ declaration }) => declaration.definition !== undefined);
   if (derived.length > 0) {
-    imports.push(`import { createTool } from "gen-stack/services/${folder}/create-tool.ts";`);
+    const factories = sortedSet(derived.map(({ declaration }) => declaration.factory ?? FACTORY));
+    imports.push(`import { ${factories.join(", ")} } from "${home}/create-tool.ts";`);
   }
   const blocks = [`// ${notice(stack)}`, imports.join("\n"), ...kept.map(({ text }) => text)];
   return `${[...blocks, ...derived.map(printDerived)].join("\n\n")}\n`;
@@ -24,7 +28,8 @@ export function renderToolFile(stack: string, { type, tools }: PlannedService): 
 function printDerived({ declaration }: PlannedTool): string {
   // A name has an underscore, so it is no keyword, but it may start with a digit.
   const name = declaration.name.replace(/^\d/, "_$&");
-  return `export const ${name} = createTool(${printTypeScript(declaration, WIDTH)});`;
+  const { factory = FACTORY, database: _database, ...tool } = declaration;
+  return `export const ${name} = ${factory}(${printTypeScript(tool, WIDTH)});`;
 }
 
 function namesNeededBy(roots: TopLevelStatement[], all: TopLevelStatement[]): Set<string> {
@@ -41,13 +46,13 @@ function namesNeededBy(roots: TopLevelStatement[], all: TopLevelStatement[]): Se
 function printImport(
   { from, typeOnly, names }: ToolFile["imports"][number],
   needed: Set<string>,
-  folder: string,
+  home: string,
 ): string[] {
   const kept = names.filter(({ local }) => needed.has(local));
   if (kept.length === 0) return [];
   const texts = (form: string): string[] =>
     kept.filter((each) => each.form === form).map(({ text }) => text);
-  const module = JSON.stringify(from.replace(/^\.\//, `gen-stack/services/${folder}/`));
+  const module = JSON.stringify(from.replace(/^\.\//, `${home}/`));
   const statement = (braces: string): string => {
     const clause = [...texts("whole"), ...(texts("named").length > 0 ? [braces] : [])].join(", ");
     return `import ${typeOnly ? "type " : ""}${clause} from ${module};`;

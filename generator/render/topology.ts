@@ -24,7 +24,7 @@ export function describeTopology(plan: Plan): object {
       namespace: component.namespace,
       group: component.group,
       description: component.description,
-      is_external: component.external,
+      is_external: component.external || component.ref !== undefined,
       access:
         linked.get(component.name)?.map(({ target, access }) => ({ scope: target, access })) ?? [],
       attributes: masked(component.attributes, linked.has(component.name), component.type),

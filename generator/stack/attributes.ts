@@ -24,11 +24,6 @@ export function readAttributes(
 ): Attributes {
   const { type } = owner;
   checkValues(source, path, given, type);
-  if (given.egress_cidrs !== undefined) {
-    const fix = "Move it up, beside type.";
-    source.error([...path, "egress_cidrs"], "egress_cidrs is not an attribute.", fix, "key");
-    return {};
-  }
   const address = { host: defaultHost(owner), port: type.port };
   if (!isService(type)) return inOrder({ ...(!given.url && address), ...freeAttributes(given) });
 

@@ -2,8 +2,10 @@ import type { Catalog } from "../catalog/catalog.ts";
 import { suggest } from "../diagnostics/suggest.ts";
 import { sortedBy } from "../sorting.ts";
 import type { Path, Source } from "../yaml/source.ts";
+import { builtinComponent } from "./components.ts";
 import type { LinkEntry } from "./schema.ts";
-import { type AccessLink, type Component, type End, type Link, MCP } from "./stack.ts";
+import { type AccessLink, type Component, type End, type Link, MCP, STACK_AGENT } from "./stack.ts";
+import { checkNoWiderLink, readTables } from "./tables.ts";
 
 interface Context {
   source: Source;
@@ -30,6 +32,7 @@ export function readLinks(
     if (entry.from === MCP) accessLinks.push(...readAccessLink(context, path, entry));
     else links.push(...readLink(context, path, entry));
   });
+  checkNoWiderLink(context.source, accessLinks);
   return {
     links: sortedBy(links, ({ from, to }) => `${from.text} ${to.text}`),
     accessLinks: sortedBy(accessLinks, ({ to }) => to.text),
@@ -37,7 +40,10 @@ export function readLinks(
 }
 
 function readAccessLink(context: Context, path: Path, entry: LinkEntry): AccessLink[] {
-  const to = readEnd(context, [...path, "to"], entry.to);
+  const agent = entry.to === STACK_AGENT && builtinComponent(STACK_AGENT, context.catalog);
+  const to = agent
+    ? { text: STACK_AGENT, component: agent, sub: undefined }
+    : readEnd(context, [...path, "to"], entry.to);
   if (!to) return [];
   if (!to.component.type.service) {
     context.source.error(
@@ -47,7 +53,13 @@ function readAccessLink(context: Context, path: Path, entry: LinkEntry): AccessL
     );
     return [];
   }
-  return [{ to, path, access: entry.access ?? "read", allow: entry.allow, deny: entry.deny ?? [] }];
+  const { access = "read", allow, deny = [], shell } = entry;
+  if (shell && (!agent || access === "read")) {
+    const message = `shell goes only on the link to ${STACK_AGENT}, with approve or write access.`;
+    context.source.error([...path, "shell"], message, "Remove it, or raise the access.", "key");
+  }
+  const tables = entry.tables && readTables(context.source, [...path, "tables"], to, entry.tables);
+  return [{ to, path, access, allow, deny, shell, tables }];
 }
 
 function readLink(context: Context, path: Path, entry: LinkEntry): Link[] {
@@ -87,6 +99,12 @@ function readEnd({ source, components }: Context, path: Path, text: string): End
       `A link cannot have ${text} here.`,
       `Links start at ${MCP}: swap from and to.`,
     );
+  } else if (name === STACK_AGENT) {
+    source.error(
+      path,
+      `A link cannot have ${text} here.`,
+      `Write from: ${MCP}, to: ${STACK_AGENT}.`,
+    );
   } else if (source.has(declared)) {
     return undefined;
   } else if (component) {
@@ -94,7 +112,11 @@ function readEnd({ source, components }: Context, path: Path, text: string): End
     const fix = suggest(`${subName}`, component.subComponents.keys(), declare);
     source.error(path, `${name} has no sub-component "${subName}".`, fix);
   } else {
-    const fix = suggest(name, [MCP, ...components.keys()], "Declare it under components.");
+    const fix = suggest(
+      name,
+      [MCP, STACK_AGENT, ...components.keys()],
+      "Declare it under components.",
+    );
     source.error(path, `There is no component "${name}".`, fix);
   }
   return undefined;

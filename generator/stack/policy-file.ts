@@ -7,7 +7,7 @@ import { checkDocument } from "../yaml/check.ts";
 import { readText } from "../yaml/read-text.ts";
 import { flag, listOf, mapOf, object, text, VERSION } from "../yaml/schema.ts";
 import { Source } from "../yaml/source.ts";
-import { ACCESS } from "./schema.ts";
+import { ACCESS } from "./feature-schemas.ts";
 
 export const POLICY_FILE = "gen-stack.yaml";
 

@@ -1,20 +1,34 @@
 import { basename } from "node:path";
 import type { Catalog } from "../catalog/catalog.ts";
+import { hasErrors } from "../diagnostics/diagnostic.ts";
+import { sortedBy } from "../sorting.ts";
 import { checkDocument } from "../yaml/check.ts";
 import type { Source } from "../yaml/source.ts";
+import { borrow } from "./borrow.ts";
 import { readComponents } from "./components.ts";
 import { documentReader } from "./documents.ts";
 import { readLinks } from "./links.ts";
 import { STACK_NAME, STACK_SCHEMA, type StackFile } from "./schema.ts";
 import { readServer } from "./server.ts";
-import type { Stack } from "./stack.ts";
+import type { Component, Stack } from "./stack.ts";
+
+/** A stack as far as it can be read without the others. */
+export interface Draft {
+  name: string;
+  file: StackFile;
+  /** Its own, without those that it borrows. */
+  components: Map<string, Component>;
+  /** No error so far, so others may borrow from it. */
+  sound: boolean;
+  source: Source;
+  catalog: Catalog;
+}
 
 export function defaultName(file: string): string {
   return basename(file).replace(/\.ya?ml$/i, "");
 }
 
-/** As much of the stack as can be read. It is sound only if `source` then holds no error. */
-export function readStack(root: string, source: Source, catalog: Catalog): Stack {
+export function readDraft(source: Source, catalog: Catalog): Draft {
   // Keys that start with x- hold anchors, as in Compose files.
   const extensions = [...(source.documents[0]?.entries?.keys() ?? [])].filter((key) =>
     key.startsWith("x-"),
@@ -28,6 +42,17 @@ export function readStack(root: string, source: Source, catalog: Catalog): Stack
     source.errorAt(0, `The file's name cannot be the stack's name.`, fix);
   }
   const components = readComponents(source, file.components ?? {}, catalog);
+  return { name, file, components, sound: !hasErrors(source.diagnostics), source, catalog };
+}
+
+/** As much of the stack as can be read. It is sound only if its source then holds no error. */
+export function finishStack(root: string, draft: Draft, others: Map<string, Draft>): Stack {
+  const { name, file, source, catalog } = draft;
+  const borrowed = Object.entries(file.components ?? {}).flatMap(([key, { ref }]) =>
+    ref === undefined ? [] : (borrow(draft, key, others) ?? []),
+  );
+  const all = sortedBy([...draft.components.values(), ...borrowed], (each) => each.name);
+  const components = new Map(all.map((component) => [component.name, component]));
   return {
     name,
     domain: file.domain?.toLowerCase(),
@@ -37,6 +62,12 @@ export function readStack(root: string, source: Source, catalog: Catalog): Stack
     components,
     ...readLinks({ source, catalog, components }, file.links ?? []),
     source,
+    root,
     readDocument: documentReader(root, source),
   };
+}
+
+/** A stack that borrows nothing. */
+export function readStack(root: string, source: Source, catalog: Catalog): Stack {
+  return finishStack(root, readDraft(source, catalog), new Map());
 }

@@ -1,5 +1,6 @@
-import { ACCESS_LEVELS, type Access } from "../../templates/runtime/define/config.ts";
-import { type FileSchema, flag, listOf, mapOf, object, text, VERSION } from "../yaml/schema.ts";
+import type { Access, Scope } from "../../templates/runtime/define/config.ts";
+import { flag, listOf, mapOf, object, text, VERSION } from "../yaml/schema.ts";
+import { ACCESS, FEATURE_SCHEMAS, type Features, TABLES, TOOL_PATTERN } from "./feature-schemas.ts";
 import { HOST_NAME, NAMESPACE } from "./server-schema.ts";
 import type { Attributes } from "./stack.ts";
 
@@ -8,13 +9,12 @@ export interface SubComponentEntry {
   attributes?: Attributes;
 }
 
-export interface ComponentEntry {
-  type: string;
+export interface ComponentEntry extends Features {
+  type?: string;
   namespace?: string;
   group?: string;
   description?: string;
   is_external?: boolean;
-  egress_cidrs?: string[];
   attributes?: Attributes;
   sub_components?: Record<string, SubComponentEntry>;
 }
@@ -25,6 +25,8 @@ export interface LinkEntry {
   access?: Access;
   allow?: string[];
   deny?: string[];
+  tables?: Scope["tables"];
+  shell?: boolean;
 }
 
 /** A stack file once it has passed `STACK_SCHEMA`. */
@@ -52,11 +54,8 @@ const SUB_COMPONENT_NAME = text("A sub-component's name.", {
   expected: "letters, digits, -, _ and . here, and put the real name in attributes.name",
 });
 
-export const ACCESS: FileSchema = { type: "string", enum: [...ACCESS_LEVELS] };
-
 const DESCRIPTION = text("What it is for, in your words.", { maxLength: 2000 });
 const ATTRIBUTES = mapOf("Settings, which depend on the type.", true);
-const TOOL_PATTERN = text("A tool's name, or a glob such as pg_list_*.", { maxLength: 100 });
 
 const SUB_COMPONENT = object(
   "A part of a component, such as one database.",
@@ -64,24 +63,20 @@ const SUB_COMPONENT = object(
   ["type"],
 );
 
-export const COMPONENT_SCHEMA = object(
-  "One service or application.",
-  {
-    type: text("A type from the catalog, such as postgres or app."),
-    namespace: { ...NAMESPACE, description: "Its Kubernetes namespace. Default: its name." },
-    group: text("A free label that queries and diagrams group by.", { maxLength: 100 }),
-    description: DESCRIPTION,
-    is_external: flag("It runs outside the stack."),
-    egress_cidrs: listOf("Its addresses, for the NetworkPolicy.", text("Such as 10.0.8.0/24.")),
-    attributes: ATTRIBUTES,
-    sub_components: mapOf(
-      "Its parts. A link to one is confined to it.",
-      SUB_COMPONENT,
-      SUB_COMPONENT_NAME,
-    ),
-  },
-  ["type"],
-);
+export const COMPONENT_SCHEMA = object("One service or application.", {
+  type: text("A type from the catalog, such as postgres or app."),
+  namespace: { ...NAMESPACE, description: "Its Kubernetes namespace. Default: its name." },
+  group: text("A free label that queries and diagrams group by.", { maxLength: 100 }),
+  description: DESCRIPTION,
+  is_external: flag("It runs outside the stack."),
+  attributes: ATTRIBUTES,
+  sub_components: mapOf(
+    "Its parts. A link to one is confined to it.",
+    SUB_COMPONENT,
+    SUB_COMPONENT_NAME,
+  ),
+  ...FEATURE_SCHEMAS,
+});
 
 const LINK = object(
   "A link. One from mcp grants access; the others describe the stack.",
@@ -94,6 +89,8 @@ const LINK = object(
       minItems: 1,
     },
     deny: listOf("Never these tools.", TOOL_PATTERN),
+    tables: TABLES,
+    shell: flag("On the link to stack_agent: agents may run any command. This is full access."),
   },
   ["from", "to"],
 );

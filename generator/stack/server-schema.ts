@@ -1,8 +1,9 @@
 import type { Limits } from "../../templates/runtime/define/config.ts";
 import { type FileSchema, listOf, object, text, whole } from "../yaml/schema.ts";
+import { CALLER_SCHEMAS, type CallerAttributes } from "./caller-schemas.ts";
 
 /** `components.mcp.attributes`. */
-export interface ServerAttributes {
+export interface ServerAttributes extends CallerAttributes {
   limits?: Partial<Limits>;
   hosts?: string[];
   origins?: string[];
@@ -53,6 +54,7 @@ function limit(name: keyof Limits, description: string, least: number, most: num
 }
 
 export const SERVER_SCHEMA = object("The generated server's settings.", {
+  ...CALLER_SCHEMAS,
   limits: object("Limits on every call.", {
     rows: limit("rows", "Rows in a result when the call gives no limit.", 1, 100_000),
     max_rows: limit("max_rows", "The highest limit that a call may give.", 1, 100_000),

@@ -3,10 +3,15 @@ import type { Json } from "../../templates/runtime/define/schema.ts";
 import type { ComponentType } from "../catalog/types.ts";
 import type { Path, Source } from "../yaml/source.ts";
 import type { DocumentReader } from "./documents.ts";
+import type { CheckEntry, Features, QueryEntry } from "./feature-schemas.ts";
 import type { ServerAttributes } from "./server-schema.ts";
 
 /** The built-in component that stands for the generated server. */
 export const MCP = "mcp";
+export const SERVER_PATH = ["components", MCP, "attributes"];
+
+/** The built-in component that stands for the topology tools. */
+export const STACK_AGENT = "stack_agent";
 
 export type Attributes = Record<string, Json>;
 
@@ -30,6 +35,12 @@ export interface Component {
   /** With the type's defaults filled in, and `${NAME}` unresolved. */
   attributes: Attributes;
   subComponents: Map<string, SubComponent>;
+  /** Where it is borrowed from. */
+  ref?: string;
+  sharedWith: Record<string, Access>;
+  tokenExchange?: Features["token_exchange"];
+  checks: Record<string, CheckEntry>;
+  queries: Record<string, QueryEntry>;
   path: Path;
 }
 
@@ -52,6 +63,8 @@ export interface AccessLink {
   access: Access;
   allow: string[] | undefined;
   deny: string[];
+  tables?: Scope["tables"];
+  shell?: boolean;
   path: Path;
 }
 
@@ -65,6 +78,8 @@ export interface Stack {
   links: Link[];
   accessLinks: AccessLink[];
   source: Source;
+  /** The repository's folder, which never reaches the output. */
+  root: string;
   readDocument: DocumentReader;
 }
 

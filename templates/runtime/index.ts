@@ -11,6 +11,7 @@ export type { Scope } from "./define/config.ts";
 export type { Derivation, DerivedTool } from "./define/derive.ts";
 export { invalidInput, refusal, ToolError } from "./define/errors.ts";
 export { LIMIT, PAGING, SQL_PARAMS, TIME, TIME_RANGE } from "./define/inputs.ts";
+export { defineQuery, type Query } from "./define/query.ts";
 export type { Json, Schema } from "./define/schema.ts";
 export { type Call, defineService, defineTool, type Tool } from "./define/service.ts";
 export type { Settings } from "./environment/settings.ts";

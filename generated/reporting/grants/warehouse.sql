@@ -27,7 +27,8 @@ where pg_get_userbyid(member) = :'account'
 -- warehouse/sales: read
 \set database 'sales'
 \connect :"database"
-select 'gen_stack_' || left(md5(:'account' || '/' || :'database' || '/read'), 16) as rights \gset
+\set link 'read'
+select 'gen_stack_' || left(md5(:'account' || '/' || :'database' || '/' || :'link'), 16) as rights \gset
 select format('create role %I', :'rights')
 where not exists (select from pg_roles where rolname = :'rights') \gexec
 grant connect on database :"database" to :"rights";
@@ -44,7 +45,8 @@ grant :"rights" to :"account";
 -- warehouse/scratch: write
 \set database 'scratch'
 \connect :"database"
-select 'gen_stack_' || left(md5(:'account' || '/' || :'database' || '/write'), 16) as rights \gset
+\set link 'write'
+select 'gen_stack_' || left(md5(:'account' || '/' || :'database' || '/' || :'link'), 16) as rights \gset
 select format('create role %I', :'rights')
 where not exists (select from pg_roles where rolname = :'rights') \gexec
 grant connect on database :"database" to :"rights";

@@ -3,10 +3,9 @@
 import { defineTool, invalidInput, LIMIT, PAGING, page, SQL_PARAMS } from "gen-stack/runtime";
 import { TABLE, TABLE_STATS, TABLES } from "gen-stack/services/postgres/catalog.ts";
 import { postgres } from "gen-stack/services/postgres/client.ts";
-import { guardRead } from "gen-stack/services/postgres/guard.ts";
 import { listDatabases } from "gen-stack/services/postgres/inspection.ts";
-import { chooseDatabase, read, readCatalog } from "gen-stack/services/postgres/session.ts";
-import { parseStatement } from "gen-stack/services/postgres/statement.ts";
+import { read } from "gen-stack/services/postgres/read.ts";
+import { chooseDatabase, readCatalog } from "gen-stack/services/postgres/session.ts";
 import { write } from "gen-stack/services/postgres/write.ts";
 
 const DATABASE = {
@@ -115,13 +114,8 @@ export const pgQuery = defineTool(postgres, {
   access: "read",
   input: { sql: SQL, params: SQL_PARAMS, database: DATABASE, limit: LIMIT },
   required: ["sql"],
-  async handler({ sql, params = [], limit, ...input }, call) {
-    const database = chooseDatabase(call, input.database);
-    await guardRead(call, database, await parseStatement(sql));
-    const size = { maxRows: limit ?? call.limits.rows, maxBytes: call.limits.result_bytes };
-    const { columns, rows, truncated } = await read(call, database, { sql, params, ...size });
-    const next = "More rows exist. Raise limit, or page with ORDER BY and OFFSET.";
-    return { columns, rows, truncated, ...(truncated && { next }) };
+  async handler({ sql, params = [], limit, database }, call) {
+    return read(call, chooseDatabase(call, database), sql, params, limit);
   },
 });
 

@@ -15,3 +15,7 @@ spec:
             pathType: Prefix
             backend:
               service: { name: shop-mcp, port: { name: http } }
+          - path: /metadata
+            pathType: Prefix
+            backend:
+              service: { name: shop-mcp, port: { name: http } }

@@ -15,6 +15,11 @@ spec:
         - namespaceSelector:
             matchLabels: { kubernetes.io/metadata.name: kube-system }
       ports: [{ protocol: UDP, port: 53 }, { protocol: TCP, port: 53 }]
+    # api
+    - to:
+        - namespaceSelector:
+            matchLabels: { kubernetes.io/metadata.name: "api" }
+      ports: [{ protocol: TCP, port: 8000 }]
     # cache
     - to:
         - namespaceSelector:

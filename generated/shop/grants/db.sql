@@ -30,7 +30,8 @@ grant pg_read_all_stats to :"account";
 -- db/orders: read
 \set database 'orders'
 \connect :"database"
-select 'gen_stack_' || left(md5(:'account' || '/' || :'database' || '/read'), 16) as rights \gset
+\set link 'read'
+select 'gen_stack_' || left(md5(:'account' || '/' || :'database' || '/' || :'link'), 16) as rights \gset
 select format('create role %I', :'rights')
 where not exists (select from pg_roles where rolname = :'rights') \gexec
 grant connect on database :"database" to :"rights";

@@ -97,9 +97,9 @@ function compare(
   });
 }
 
-/** An inventory gives a nested name as `<enclosing>/<name>`. */
+/** An inventory gives a nested name as `<name> in <enclosing>`. */
 function liveName({ name, within }: NonNullable<SubComponent["scope"]>): string {
-  return within ? `${within.name}/${name}` : name;
+  return within ? `${name} in ${within.name}` : name;
 }
 
 /** Workloads are `<namespace>/<name>`, and belong to the component whose name theirs starts with. */

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { codeOf, ToolError } from "../define/errors.ts";
 import { Redactor } from "./redactor.ts";
-import { replaceReferences } from "./references.ts";
+import { referencesIn, replaceReferences } from "./references.ts";
 
 /** The server's variables. Nothing is cached, so a rotated file is seen on the next read. */
 export class Environment {
@@ -24,6 +24,11 @@ export class Environment {
         // The call that needs the variable reports why it cannot be read.
       }
     }
+  }
+
+  /** The same for each `${NAME}` in a setting. */
+  protectIn(setting: string | undefined): void {
+    this.protect(referencesIn(setting).map(({ name }) => name));
   }
 
   /** The variable as it was given, even if empty. */

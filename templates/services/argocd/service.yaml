@@ -18,3 +18,8 @@ sub_components:
   project:
     description: The applications of one project.
     pattern: "^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$"
+
+steps:
+  - stage: changes
+    tool: list_applications
+    purpose: look for an application that synced just before it began, or is degraded.

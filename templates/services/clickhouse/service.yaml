@@ -4,6 +4,7 @@ category: database
 protocol: http
 port: 8123
 prefix: ch_
+queries: true
 images: [clickhouse, clickhouse-server]
 keywords: [clickhouse, olap, analytics]
 tested_against: >-
@@ -23,3 +24,11 @@ sub_components:
   database:
     description: One database.
     pattern: '^[^\\]+$'
+
+steps:
+  - stage: inside
+    tool: table_stats
+    purpose: look for a table with very many parts.
+  - stage: flow
+    tool: table_stats
+    purpose: see whether rows arrive.

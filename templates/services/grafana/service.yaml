@@ -17,3 +17,8 @@ sub_components:
   folder:
     description: The dashboards and alert rules in one folder and its subfolders. Its name is the uid.
     pattern: "^[A-Za-z0-9_-]{1,40}$"
+
+steps:
+  - stage: alerts
+    tool: get_alerts
+    purpose: see what is firing, and since when.

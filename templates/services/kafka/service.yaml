@@ -21,3 +21,14 @@ sub_components:
   topic:
     description: One topic.
     pattern: "^[A-Za-z0-9._-]{1,249}$"
+
+steps:
+  - stage: inside
+    tool: consumer_lag
+    purpose: read it twice. Lag that grows means a stuck or slow consumer.
+  - stage: inside
+    tool: describe_topic
+    purpose: look for partitions with no leader or too few replicas in sync.
+  - stage: flow
+    tool: consumer_lag
+    purpose: see whether consumers keep up.

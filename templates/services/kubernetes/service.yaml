@@ -24,3 +24,14 @@ sub_components:
   namespace:
     description: The objects in one namespace.
     pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+
+steps:
+  - stage: workloads
+    tool: get
+    purpose: list the pods in the namespace of the suspect, and look for restarts and pods that are not ready.
+  - stage: changes
+    tool: events
+    purpose: look for rollouts, evictions, failed probes and OOM kills just before it began.
+  - stage: logs
+    tool: logs
+    purpose: read the end of the log of a failing pod, and of its previous container if it restarted.

@@ -12,3 +12,11 @@ attributes:
   tenant:
     type: string
     description: Sent as X-Scope-OrgID. Write a|b for several. Agents cannot change it.
+
+steps:
+  - stage: logs
+    tool: labels
+    purpose: learn how streams are labelled before you write a selector.
+  - stage: logs
+    tool: query_range
+    purpose: read the errors of the suspect around the time that the trouble began.

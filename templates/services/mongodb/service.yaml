@@ -27,3 +27,8 @@ sub_components:
   database:
     description: One database.
     pattern: '^[^/\\. "$]+$'
+
+steps:
+  - stage: inside
+    tool: describe_collection
+    purpose: see whether the fields that it filters on have an index.

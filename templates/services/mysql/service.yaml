@@ -5,6 +5,7 @@ category: database
 protocol: tcp
 port: 3306
 prefix: mysql_
+queries: true
 images: [mysql, mysql-server, mariadb, percona-server, percona-xtradb-cluster]
 keywords: [mysql, mariadb, sql, database]
 tested_against: MariaDB 10.11, with the generated grant and TLS. It has not met Oracle's MySQL.
@@ -23,3 +24,11 @@ attributes:
 sub_components:
   database:
     description: One database.
+
+steps:
+  - stage: inside
+    tool: table_stats
+    purpose: look for a table that has grown out of proportion.
+  - stage: flow
+    tool: table_stats
+    purpose: see when tables last changed.

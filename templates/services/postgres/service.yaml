@@ -4,6 +4,7 @@ category: database
 protocol: tcp
 port: 5432
 prefix: pg_
+queries: true
 images: [postgres, postgresql, postgis, pgvector, timescaledb, timescaledb-ha]
 keywords: [postgres, postgresql, sql, database]
 tested_against: PostgreSQL 15 and 17, directly and behind PgBouncer in transaction mode.
@@ -27,9 +28,18 @@ attributes:
 sub_components:
   database:
     description: One database.
+    tables_in: public
     # psql would read a name with these as a connection string.
     pattern: '^[^=:"-][^=:"]*$'
 
 bundle:
   # The parser would start itself from a file that a bundle does not have.
   - { file: libpg-query/wasm/index.js, remove: "\ninstantiate();\n" }
+
+steps:
+  - stage: inside
+    tool: activity
+    purpose: look for sessions that block others, and for transactions that have been open for minutes.
+  - stage: flow
+    tool: table_stats
+    purpose: see whether rows are being written.

@@ -1,12 +1,14 @@
 import type { Call, Settings } from "gen-stack/runtime";
-import type { Parameter, Rows } from "./batch.ts";
+import type { BatchOptions, Parameter, Rows } from "./batch.ts";
 import type { VolatileFunctions } from "./functions.ts";
 import type { Pools } from "./pools.ts";
+import type { TableScopes } from "./table-scope.ts";
 
 export interface Postgres {
   settings: Settings;
   pools: Pools;
   functions: VolatileFunctions;
+  tables: TableScopes;
 }
 
 export type PostgresCall = Call<Postgres>;
@@ -32,12 +34,27 @@ export function transactionSettings({ limits }: PostgresCall): string[] {
   ];
 }
 
+type Read = Pick<BatchOptions, "sql" | "params" | "maxRows" | "maxBytes">;
+
 /** Runs one statement in a read-only transaction that always rolls back. */
-export function read(
+export async function readOnly(
   call: PostgresCall,
   database: string,
-  statement: { sql: string; params: Parameter[]; maxRows: number; maxBytes: number },
+  statement: Read,
 ): Promise<Rows> {
+  await checkTables(call, database);
+  return rollingBack(call, database, statement);
+}
+
+/** Refuses a database whose link names tables, while the account can use more than those. */
+export function checkTables(call: PostgresCall, database: string): Promise<void> {
+  return call.client.tables.check(call, database, async (sql, params) => {
+    const size = { maxRows: call.limits.max_rows, maxBytes: call.limits.result_bytes };
+    return (await rollingBack(call, database, { sql, params, ...size })).rows;
+  });
+}
+
+function rollingBack(call: PostgresCall, database: string, statement: Read): Promise<Rows> {
   const before = ["BEGIN READ ONLY", ...transactionSettings(call)];
   const after = ["ROLLBACK", "DISCARD ALL"];
   const batch = { ...statement, before, after, stopEarly: true };
@@ -52,7 +69,7 @@ export async function readCatalog<Row = Record<string, unknown>>(
   params: Parameter[] = [],
 ): Promise<Row[]> {
   const size = { maxRows: LARGEST_LISTING, maxBytes: Number.POSITIVE_INFINITY };
-  const { columns, rows, truncated } = await read(call, database, { sql, params, ...size });
+  const { columns, rows, truncated } = await readOnly(call, database, { sql, params, ...size });
   if (truncated) throw new Error(`the listing has over ${LARGEST_LISTING} rows; name a schema`);
   const named = (row: unknown[]): [string, unknown][] =>
     columns.flatMap((column, index) => (row[index] === null ? [] : [[column, row[index]]]));

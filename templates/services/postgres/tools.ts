@@ -1,10 +1,9 @@
 import { defineTool, invalidInput, LIMIT, PAGING, page, SQL_PARAMS } from "gen-stack/runtime";
 import { ACTIVITY, TABLE, TABLE_STATS, TABLES } from "./catalog.ts";
 import { postgres } from "./client.ts";
-import { guardRead } from "./guard.ts";
 import { listDatabases } from "./inspection.ts";
-import { anyDatabase, chooseDatabase, read, readCatalog } from "./session.ts";
-import { parseStatement } from "./statement.ts";
+import { read } from "./read.ts";
+import { anyDatabase, chooseDatabase, readCatalog } from "./session.ts";
 import { write } from "./write.ts";
 
 const DATABASE = {
@@ -137,13 +136,8 @@ export const pgQuery = defineTool(postgres, {
   access: "read",
   input: { sql: SQL, params: SQL_PARAMS, database: DATABASE, limit: LIMIT },
   required: ["sql"],
-  async handler({ sql, params = [], limit, ...input }, call) {
-    const database = chooseDatabase(call, input.database);
-    await guardRead(call, database, await parseStatement(sql));
-    const size = { maxRows: limit ?? call.limits.rows, maxBytes: call.limits.result_bytes };
-    const { columns, rows, truncated } = await read(call, database, { sql, params, ...size });
-    const next = "More rows exist. Raise limit, or page with ORDER BY and OFFSET.";
-    return { columns, rows, truncated, ...(truncated && { next }) };
+  async handler({ sql, params = [], limit, database }, call) {
+    return read(call, chooseDatabase(call, database), sql, params, limit);
   },
 });
 

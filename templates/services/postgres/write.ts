@@ -1,7 +1,7 @@
 import { refusal } from "gen-stack/runtime";
 import type { Parameter } from "./batch.ts";
 import { guardNames, inWords } from "./guard.ts";
-import { type PostgresCall, transactionSettings } from "./session.ts";
+import { checkTables, type PostgresCall, transactionSettings } from "./session.ts";
 import { parseStatement, type Statement } from "./statement.ts";
 
 /** These outlive the call or take over the connection. */
@@ -26,6 +26,7 @@ export async function write(
 ): Promise<object> {
   const statement = await parseStatement(sql);
   await guardWrite(call, database, statement);
+  await checkTables(call, database);
   const alone = STANDS_ALONE.test(statement.kind) || statement.parts.has("concurrent");
   const batch = {
     before: alone ? [] : ["BEGIN", ...transactionSettings(call)],

@@ -12,3 +12,14 @@ attributes:
   tenant:
     type: string
     description: Sent as X-Scope-OrgID, for Mimir, Cortex and Thanos. Agents cannot change it.
+
+steps:
+  - stage: alerts
+    tool: alerts
+    purpose: see what is firing, and since when. The oldest alert is often nearest the cause.
+  - stage: metrics
+    tool: targets
+    purpose: see whether the suspect is still scraped. No data is not good news.
+  - stage: metrics
+    tool: query_range
+    purpose: find the minute at which its errors, latency or saturation changed.

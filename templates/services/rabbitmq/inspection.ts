@@ -13,10 +13,10 @@ export async function probe(call: RabbitCall): Promise<string> {
 export async function inventory(call: RabbitCall): Promise<Record<string, string[]>> {
   const vhosts = (await readVhosts(call)).filter((name) => seesVhost(call, name));
   const queues = await Promise.all(vhosts.map((vhost) => readQueues(call, vhost)));
-  const names = queues.flat().map(({ name }) => name);
+  const own = queues.flat().filter(({ name }) => !name.startsWith("amq."));
   return {
     vhost: vhosts.filter((name) => call.reach.allows("vhost", name)),
-    queue: [...new Set(names.filter((name) => !name.startsWith("amq.")))],
+    queue: own.map(({ name, vhost }) => `${name} in ${vhost}`),
   };
 }
 

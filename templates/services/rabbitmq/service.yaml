@@ -14,3 +14,11 @@ sub_components:
   queue:
     description: One queue, in the virtual host that its attribute vhost names.
     within: { kind: vhost, default: / }
+
+steps:
+  - stage: inside
+    tool: list_queues
+    purpose: look for a queue that grows, or has no consumer.
+  - stage: flow
+    tool: list_bindings
+    purpose: see which queues a routing key reaches.

@@ -31,3 +31,8 @@ sub_components:
   bucket:
     description: One bucket.
     pattern: "^[A-Za-z0-9][A-Za-z0-9._-]*$"
+
+steps:
+  - stage: flow
+    tool: list_objects
+    purpose: see when the newest object arrived.

@@ -22,3 +22,8 @@ sub_components:
     prefix: true
     # An ACL pattern cannot hold a space, and a quote in one breaks the saved configuration.
     pattern: "^[^\\s'\"]+$"
+
+steps:
+  - stage: inside
+    tool: info
+    purpose: compare used memory with maxmemory, and look at evictions and blocked clients.

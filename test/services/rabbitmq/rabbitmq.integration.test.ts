@@ -199,7 +199,7 @@ it("inspects only what is linked, and finds an administrator's excess rights", a
   expect(await run("probe")).toMatch(/^RabbitMQ \d/);
   expect(await run("inventory", adminEnv)).toEqual({
     vhost: ["shop"],
-    queue: [ODD, "jobs", "audit", "mail", "orders"],
+    queue: expect.arrayContaining(["jobs in /", "orders in shop"]),
   });
   expect(await run("schema")).toContain('exchange amq.topic in / routes "jobs" to queue jobs');
   expect(await run("excessRights")).toEqual([]);

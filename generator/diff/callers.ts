@@ -1,0 +1,47 @@
+import type { CallerAccess } from "../render/access.ts";
+import {
+  changedFields,
+  compareLists,
+  compareNames,
+  type Finding,
+  narrow,
+  widen,
+} from "./change.ts";
+
+export function compareCallers(
+  before: CallerAccess[] | undefined,
+  after: CallerAccess[] | undefined,
+): Finding[] {
+  return compareLists(before, after, ({ name }) => name, {
+    added({ name, access, tools, issuer, audience }) {
+      if (issuer) return widen(`holders of a token from ${issuer} for ${audience} can now call`);
+      const all = access === "write" ? "every tool" : "every read tool";
+      return widen(`the new caller ${name} can call ${tools?.join(", ") ?? all}`);
+    },
+    removed: ({ name }) => narrow(`the caller ${name} is gone`),
+    changed: (was, is) => [
+      ...changedFields(was, is, ["access", "tools"]).map((field) =>
+        widen(`caller ${is.name}: ${field}`),
+      ),
+      ...(was.access === is.access ? [] : [compareAccess(is)]),
+      ...compareTools(was, is),
+    ],
+  });
+}
+
+function compareAccess({ name, access }: CallerAccess): Finding {
+  if (access === "write") return widen(`the caller ${name} can now write`);
+  return narrow(`the caller ${name} can no longer write`);
+}
+
+function compareTools(was: CallerAccess, { name, tools }: CallerAccess): Finding[] {
+  if (!tools)
+    return was.tools ? [widen(`the caller ${name} is no longer limited to some tools`)] : [];
+  if (!was.tools) return [narrow(`the caller ${name} is now limited to ${tools.join(", ")}`)];
+  return compareNames(
+    was.tools,
+    tools,
+    (names) => widen(`the caller ${name} can now call ${names}`),
+    (names) => narrow(`the caller ${name} can no longer call ${names}`),
+  );
+}

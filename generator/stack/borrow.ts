@@ -1,0 +1,92 @@
+import { rank } from "../../templates/runtime/define/config.ts";
+import { suggest } from "../diagnostics/suggest.ts";
+import { readComponent } from "./components.ts";
+import type { Draft } from "./read.ts";
+import type { ComponentEntry } from "./schema.ts";
+import type { Component } from "./stack.ts";
+
+/** What says where a component is. The rest, credentials above all, is the borrower's own. */
+const ADDRESS = ["host", "port", "url", "tls", "tls_server_name", "tenant", "region"];
+const OWNERS_KEYS = ["namespace", "is_external", "egress_cidrs", "shared_with"] as const;
+
+/** A component with `ref`: the owner's type and address, and only the parts that links name. */
+export function borrow(
+  draft: Draft,
+  name: string,
+  others: Map<string, Draft>,
+): Component | undefined {
+  const { source, file, catalog } = draft;
+  const entry = file.components?.[name] ?? {};
+  const path = ["components", name];
+  const lent = findLent(draft, name, others);
+  if (!lent) return undefined;
+
+  const taken = [
+    ...OWNERS_KEYS.filter((key) => entry[key] !== undefined).map((key) => [key]),
+    ...ADDRESS.filter((key) => entry.attributes?.[key] !== undefined).map((key) => [
+      "attributes",
+      key,
+    ]),
+    ...(entry.type && catalog.find(entry.type) !== lent.type ? [["type"]] : []),
+  ];
+  for (const at of taken) {
+    source.error([...path, ...at], `${at.at(-1)} comes from ${entry.ref}.`, "Remove it.", "key");
+  }
+  const most = lent.sharedWith[draft.name] ?? "read";
+  const ends = (file.links ?? []).flatMap((link, index) => {
+    if (
+      link.from === "mcp" &&
+      link.to.split("/")[0] === name &&
+      rank(link.access ?? "read") > rank(most)
+    ) {
+      const fix = `Write access: ${most}, or ask its owner to raise shared_with.`;
+      source.error(["links", index, "access"], `${entry.ref} is shared only for ${most}.`, fix);
+    }
+    return [link.from, link.to];
+  });
+  const address = Object.entries(lent.attributes).filter(([key]) => ADDRESS.includes(key));
+  const own: ComponentEntry = {
+    ...entry,
+    type: lent.type.name,
+    namespace: lent.namespace,
+    is_external: lent.external,
+    egress_cidrs: lent.cidrs,
+    attributes: { ...entry.attributes, ...Object.fromEntries(address) },
+  };
+  const component = readComponent(source, name, own, catalog);
+  if (!component) return undefined;
+  const parts = [...lent.subComponents]
+    .filter(([part]) => ends.includes(`${name}/${part}`))
+    .map(([part, sub]) => [part, { ...sub, attributes: {}, path }] as const);
+  return {
+    ...component,
+    ref: entry.ref,
+    subComponents: new Map([...parts, ...component.subComponents]),
+  };
+}
+
+function findLent(
+  { source, file, name: stack }: Draft,
+  name: string,
+  others: Map<string, Draft>,
+): Component | undefined {
+  const ref = file.components?.[name]?.ref ?? "";
+  const [ownerName = "", lentName = ""] = ref.split("/");
+  const refuse = (message: string, fix: string): undefined =>
+    void source.error(["components", name, "ref"], message, fix);
+  const owner = ownerName === stack ? undefined : others.get(ownerName);
+  if (!owner) {
+    const names = [...others.keys()].filter((each) => each !== stack);
+    return refuse(`There is no other stack "${ownerName}".`, suggest(ownerName, names));
+  }
+  if (!owner.sound)
+    return refuse(`The stack ${ownerName} has errors.`, `Mend ${owner.source.file}.`);
+  const lent = owner.components.get(lentName);
+  if (!lent) {
+    const message = `The stack ${ownerName} owns no component "${lentName}".`;
+    return refuse(message, suggest(lentName, owner.components.keys()));
+  }
+  if (Object.hasOwn(lent.sharedWith, stack)) return lent;
+  const fix = `Ask its owner to add shared_with: { ${stack}: read } in ${owner.source.file}.`;
+  return refuse(`${ref} is not shared with ${stack}.`, fix);
+}

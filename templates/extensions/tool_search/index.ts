@@ -1,0 +1,83 @@
+import type { Caller } from "../../runtime/define/caller.ts";
+import { refusal } from "../../runtime/define/errors.ts";
+import type { ListedTool } from "../../runtime/define/listing.ts";
+import { isRecord } from "../../runtime/define/schema.ts";
+import type { Extension } from "../../runtime/extension.ts";
+import type { CallRequest, CallResult } from "../../runtime/pipeline/call.ts";
+import { unknownTool } from "../../runtime/pipeline/failures.ts";
+import { validateInput } from "../../runtime/pipeline/validation.ts";
+import { takeWithin } from "../../runtime/results/page.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
+import { CALL, CALL_WRITE, SEARCH } from "./declarations.ts";
+
+const DEFAULT_RESULTS = 5;
+
+/** Puts three tools in front of all the others. `keywords` holds each service's, by type. */
+export function toolSearch(keywords: Record<string, string[]>): Extension {
+  return (runtime) => {
+    const { pipeline, config } = runtime;
+    let ranking: Promise<(query: string) => string[]> | undefined;
+
+    function list(caller: Caller): ListedTool[] {
+      const writes = pipeline.list(caller).some(({ annotations }) => !annotations.readOnlyHint);
+      return [CALL, ...(writes && caller.access === "write" ? [CALL_WRITE] : []), SEARCH];
+    }
+
+    async function search({ caller, arguments: given }: CallRequest): Promise<object> {
+      const { query, limit = DEFAULT_RESULTS } = await validateInput(SEARCH, given);
+      ranking ??= rank(runtime, keywords);
+      const own = new Map(pipeline.entries(caller).map((entry) => [entry.tool.name, entry]));
+      const found = (await ranking)(String(query)).flatMap((name) => own.get(name) ?? []);
+      const tools = found.slice(0, Number(limit)).map(({ tool, listed }) => {
+        const call_with = tool.access === "write" ? CALL_WRITE.name : CALL.name;
+        return { ...listed, call_with };
+      });
+      const next = "Nothing matches. Try other words, or the name of a service.";
+      return {
+        tools: takeWithin(tools, config.limits),
+        total: found.length,
+        ...(found.length === 0 && { next }),
+      };
+    }
+
+    async function call(request: CallRequest): Promise<CallResult> {
+      const { caller, tool } = request;
+      if (tool === SEARCH.name) return pipeline.perform(request, tool, () => search(request));
+      // A client that knows a tool's name may call it as it is. It meets the same checks.
+      if (tool !== CALL.name && tool !== CALL_WRITE.name) return pipeline.call(request);
+      try {
+        if (!list(caller).some(({ name }) => name === tool)) throw unknownTool(tool);
+        const { name, arguments: input } = await validateInput(CALL, request.arguments);
+        const inner = { ...request, tool: String(name), arguments: isRecord(input) ? input : {} };
+        const reader: Caller = tool === CALL.name ? { ...caller, access: "read" } : caller;
+        if (pipeline.permits(caller, inner.tool) && !pipeline.permits(reader, inner.tool)) {
+          throw refusal(`${inner.tool} writes, and ${tool} only reads.`, `Use ${CALL_WRITE.name}.`);
+        }
+        return pipeline.call({ ...inner, caller: reader, via: "search" });
+      } catch (error) {
+        return pipeline.perform(request, tool, () => Promise.reject(error));
+      }
+    }
+
+    return { toolbox: { list, call } };
+  };
+}
+
+async function rank(
+  { config, registry }: Runtime,
+  keywords: Record<string, string[]>,
+): Promise<(query: string) => string[]> {
+  const { createSearch } = await import("./search.ts");
+  const types = new Map(
+    config.services.flatMap(({ type, instances }) => instances.map(({ name }) => [name, type])),
+  );
+  return createSearch(
+    [...registry.entries.values()].map(({ listed, routes }) => {
+      const components = routes.map(({ instance }) => instance.name);
+      return {
+        listed,
+        about: [...components, ...(keywords[types.get(components[0] ?? "") ?? ""] ?? [])],
+      };
+    }),
+  );
+}

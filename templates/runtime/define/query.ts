@@ -1,0 +1,59 @@
+import type { Caller } from "./caller.ts";
+import { refusal } from "./errors.ts";
+import { type Call, type Declaration, defineTool, type Service, type Tool } from "./service.ts";
+
+type Value = string | number | boolean;
+
+export interface QueryParameter {
+  name: string;
+  type?: "string" | "integer" | "number" | "boolean";
+  description?: string;
+  /** The claim of the caller's token that fills it. */
+  claim?: string;
+}
+
+export interface QueryDefinition {
+  sql: string;
+  database?: string;
+  params: QueryParameter[];
+}
+
+export type Query = Declaration & { definition: QueryDefinition };
+
+/** Makes the tool of a reviewed query. `run` gets the statement with its values in order. */
+export function defineQuery<Client>(
+  service: Service<Client>,
+  { definition, ...declaration }: Query,
+  run: (
+    call: Call<Client>,
+    database: string | undefined,
+    sql: string,
+    params: Value[],
+  ) => Promise<object>,
+): Tool {
+  return defineTool(service, {
+    ...declaration,
+    async handler(input: Record<string, unknown>, call) {
+      const params = definition.params.map(({ name, claim }) =>
+        // The pipeline has checked the input against the parameters' types.
+        claim === undefined ? (input[name] as Value) : claimOf(call.caller, claim),
+      );
+      const result = await run(call, definition.database, definition.sql, params);
+      const next = "More rows exist. Only this query's own arguments can narrow them.";
+      return "next" in result ? { ...result, next } : result;
+    },
+  });
+}
+
+function claimOf({ token }: Caller, claim: string): Value {
+  const value = token?.claims[claim];
+  // Some issuers let a user type any address.
+  const unverified = claim === "email" && `${token?.claims.email_verified}` === "false";
+  const usable =
+    typeof value === "string" || typeof value === "boolean" || Number.isSafeInteger(value);
+  if (usable && value !== "" && !unverified) return value as Value;
+  throw refusal(
+    `This query takes ${claim} from the caller's OIDC token, and this caller has none${unverified ? " that is verified" : ""}.`,
+    "Sign in with a token that has the claim.",
+  );
+}
