@@ -7,6 +7,11 @@ import { usageError } from "../diagnostics/diagnostic.ts";
 import { addCommand, flagsOf, OUT } from "./command.ts";
 import { bullet, count, finish, paint, say } from "./output.ts";
 
+const ENV_FILE = [
+  "--env-file <file>",
+  "take the stack's variables from a dotenv or SOPS file; the environment wins",
+] as const;
+
 export function addServerCommands(program: Command): void {
   addCommand(program, {
     usage: "build [stack...]",
@@ -47,6 +52,7 @@ export function addServerCommands(program: Command): void {
     .option("--http", "serve HTTP; needs MCP_API_KEY")
     .option("--host <host>", "the address to listen on (default: 127.0.0.1)")
     .option("--port <port>", "the port to listen on (default: 8080)")
+    .option(...ENV_FILE)
     .action(async (stack: string, _flags, command: Command) => {
       const { root, http, host, port } = flagsOf<{ http?: true; host?: string; port?: string }>(
         command,
@@ -55,7 +61,8 @@ export function addServerCommands(program: Command): void {
         (argument) => argument || [],
       );
       const { serve } = await import("../commands/serve.ts");
-      process.exitCode = await serve({ root, stack, args });
+      const env = await environmentOf(command, stack);
+      process.exitCode = await serve({ root, stack, args, env });
     });
 
   addCommand(program, {
@@ -63,13 +70,24 @@ export function addServerCommands(program: Command): void {
     summary: "call one tool and print its result, which is JSON",
     example: `gen-stack call shop pg_query '{"sql": "select count(*) from orders"}'`,
     reports: true,
-  }).action(async (stack: string, tool: string, json = "{}", _flags, command: Command) => {
-    const input = parseArguments(json);
-    const { call } = await import("../commands/call.ts");
-    const { ok, text } = await call({ root: flagsOf(command).root, stack, tool, arguments: input });
-    process.exitCode = ok ? 0 : 1;
-    say(text);
-  });
+  })
+    .option(...ENV_FILE)
+    .action(async (stack: string, tool: string, json = "{}", _flags, command: Command) => {
+      const input = parseArguments(json);
+      const { call } = await import("../commands/call.ts");
+      const { root } = flagsOf(command);
+      const env = await environmentOf(command, stack);
+      const { ok, text } = await call({ root, stack, tool, arguments: input, env });
+      process.exitCode = ok ? 0 : 1;
+      say(text);
+    });
+}
+
+async function environmentOf(command: Command, stack: string): Promise<NodeJS.ProcessEnv> {
+  const { root, envFile } = flagsOf<{ envFile?: string }>(command);
+  if (envFile === undefined) return process.env;
+  const { serverEnvironment } = await import("../secrets/server-environment.ts");
+  return serverEnvironment(root, stack, envFile);
 }
 
 function parseArguments(json: string): Record<string, unknown> {
