@@ -1,0 +1,126 @@
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { type Diagnostic, failure, hasErrors, usageError } from "../diagnostics/diagnostic.ts";
+import { draftStack, namer } from "../import/draft.ts";
+import { inferConnections } from "../import/infer.ts";
+import { printStack } from "../import/print.ts";
+import { readSources } from "../import/read.ts";
+import { recognise } from "../import/recognise.ts";
+import { type Needed, StackVariables } from "../import/stack-variables.ts";
+import { type Plan, planStack } from "../plan/plan.ts";
+import { inspectProject, type Project } from "../project.ts";
+import { STACKS } from "../stack/discover.ts";
+import { SCHEMA_FILE } from "../stack/editor-schema.ts";
+import { readStack } from "../stack/read.ts";
+import { STACK_NAME } from "../stack/schema.ts";
+import { dnsName } from "../stack/stack.ts";
+import { look } from "../write/disk.ts";
+import { Source } from "../yaml/source.ts";
+
+export interface ImportOptions {
+  root?: string;
+  files: string[];
+  name?: string;
+  envFile?: string[];
+}
+
+export interface ImportReport {
+  /** False if the stack, which was written all the same, breaks the repository's policy. */
+  ok: boolean;
+  stack: string;
+  file: string;
+  components: number;
+  /** The targets of the links from `mcp`. */
+  readable: string[];
+  /** What could not be placed, or was guessed. */
+  notes: string[];
+  variables: Needed[];
+  /** A first call, where the server can run on this machine. */
+  example?: { tool: string; envFile?: string };
+  diagnostics: Diagnostic[];
+}
+
+/** Writes a new stack from Compose files or Kubernetes manifests. */
+export async function importStack(options: ImportOptions): Promise<ImportReport> {
+  const project = await inspectProject({ root: options.root });
+  const { root, catalog, rules } = project;
+  const sources = await readSources(options.files, options.envFile ?? []);
+  const stack = options.name ?? namer([])(sources.name);
+  const file = freeFile(project, stack);
+
+  const found = [...sources.notes];
+  const workloads = sources.workloads.map((workload) => recognise(workload, catalog));
+  const variables = new StackVariables(sources.envFiles);
+  const draft = draftStack(
+    workloads,
+    inferConnections(workloads, catalog, found),
+    variables,
+    found,
+  );
+  const notes = [...new Set(found)];
+  const { needed } = variables;
+  const text = printStack(draft, {
+    files: sources.files.map((path) => basename(path)),
+    schema: existsSync(join(root, SCHEMA_FILE)),
+    onHost: sources.compose,
+    needed,
+    notes,
+  });
+  const source = new Source(file, text);
+  const plan = planStack(readStack(root, source, catalog), rules);
+  mkdirSync(join(root, STACKS), { recursive: true });
+  writeFileSync(join(root, file), text, { flag: "wx" });
+
+  const { diagnostics } = source;
+  const tool = sources.compose ? firstTool(plan, needed) : undefined;
+  const envFile = needed.find((each) => each.file)?.file ?? sources.envFiles.at(-1)?.file;
+  return {
+    ok: !hasErrors(diagnostics),
+    stack,
+    file,
+    components: draft.components.length,
+    readable: draft.readable,
+    notes,
+    variables: needed,
+    ...(tool && { example: { tool, envFile } }),
+    diagnostics,
+  };
+}
+
+function freeFile({ root, plans }: Project, name: string): string {
+  if (!new RegExp(STACK_NAME.pattern ?? "").test(name)) {
+    throw usageError(`"${name}" cannot be a stack's name.`, `Use ${STACK_NAME.expected}.`);
+  }
+  const file = `${STACKS}/${name}.yaml`;
+  const namesake = plans.find(({ stack }) => dnsName(stack.name) === dnsName(name));
+  const entry = look(root, file);
+  if (!namesake && entry.kind === "absent") return file;
+  if (entry.kind === "blocked" && entry.at !== file) {
+    throw failure(
+      "This is a symlink, which is never written through.",
+      "Make it a folder.",
+      entry.at,
+    );
+  }
+  const fix = "Choose another with --name, or delete this file first.";
+  throw failure(`The name ${name} is taken.`, fix, namesake?.stack.source.file ?? file);
+}
+
+/** A tool that takes no argument, of a service whose variables are set if there is one. */
+function firstTool({ services, variables }: Plan, needed: Needed[]): string | undefined {
+  const unset = new Set(needed.filter(({ file }) => !file).map(({ name }) => name));
+  const waiting = new Set(variables.filter(({ name }) => unset.has(name)).map((v) => v.component));
+  const candidates = services.flatMap(({ type, instances, tools }) => {
+    const ready = instances.every(({ component }) => !waiting.has(component.name));
+    return tools
+      .filter(({ listed }) => !listed.inputSchema.required?.length)
+      .map(({ listed: { name } }) => ({
+        name,
+        rank:
+          4 * Number(ready) +
+          2 * Number(type.category === "database") +
+          Number(/_list_/.test(name)),
+      }));
+  });
+  return candidates.toSorted((a, b) => b.rank - a.rank)[0]?.name;
+}

@@ -1,0 +1,136 @@
+import { repositoryOf } from "./recognise.ts";
+import { literal, portOf, type Setting, type Typed, unknown } from "./workload.ts";
+
+/**
+ * Images are configured by variables that start with their name, such as `MARIADB_USER`, so most
+ * of a login follows from the catalog. This table holds what an image does beyond that.
+ */
+interface Quirks {
+  prefix?: string;
+  /** The account when no variable names one. */
+  account?: string;
+  /** The image has a password even if the files give none. */
+  builtIn?: boolean;
+  /** It makes a database named after the account, unless told another. */
+  ownDatabase?: boolean;
+  port?: number;
+}
+
+const QUIRKS: [image: RegExp, Quirks][] = [
+  [/postgres/, { account: "postgres", ownDatabase: true }],
+  [/clickhouse/, { account: "default" }],
+  [/rabbitmq/, { account: "guest", builtIn: true }],
+  [/grafana/, { prefix: "GF_SECURITY", account: "admin", builtIn: true }],
+  [/minio/, { account: "minioadmin", builtIn: true }],
+  [/seaweedfs/, { port: 8333 }],
+];
+
+/** The least privileged first. */
+const LOGINS: [user: RegExp, password: RegExp, account?: string][] = [
+  [/^USER(NAME)?$/, /^PASSWORD$/],
+  [/^DEFAULT_USER$/, /^DEFAULT_PASS$/],
+  [/^ACCESS_KEY$/, /^SECRET_KEY$/],
+  [/^ADMIN_USER$/, /^ADMIN_PASSWORD$/],
+  [/^(INITDB_)?ROOT_USER(NAME)?$/, /^(INITDB_)?ROOT_PASSWORD$/, "root"],
+];
+
+/** The attributes that log in, as far as the container's configuration tells. */
+export function loginOf(workload: Typed): Record<string, Setting> {
+  const { account, builtIn } = quirksOf(workload);
+  const attributes = workload.type.service?.attributes ?? {};
+  const [user, secret] = attributes.secret_key
+    ? ["access_key", "secret_key"]
+    : ["username", "password"];
+  if (!attributes[secret]) {
+    return attributes.token ? { token: unknown(`a token for ${workload.name}`) } : {};
+  }
+  const login = (
+    name: Setting | string | undefined,
+    password?: Setting,
+  ): Record<string, Setting> => ({
+    ...(name && { [user]: typeof name === "string" ? literal(name) : name }),
+    ...(password && { [secret]: password }),
+  });
+
+  const required = flagOf(workload, "--requirepass");
+  if (required) return login(undefined, required);
+  for (const [name, password, root] of LOGINS) {
+    const given = ownSetting(workload, password);
+    if (!given) continue;
+    // An ordinary MongoDB account lives in its own database.
+    const home = attributes.auth_source && !root && ownSetting(workload, /^DATABASE$/);
+    return {
+      ...login(ownSetting(workload, name) ?? account ?? root, given),
+      ...(home && { auth_source: home }),
+    };
+  }
+  const name = ownSetting(workload, /^(DEFAULT_|ADMIN_)?USER(NAME)?$/);
+  const empty = ownSetting(workload, /^ALLOW_EMPTY_(ROOT_)?PASSWORD$/) && "root";
+  const anonymous = workload.env.get("GF_AUTH_ANONYMOUS_ENABLED")?.value === "true";
+  if (anonymous) return {};
+  const password = builtIn ? unknown("the image's default password") : undefined;
+  return login(name ?? account ?? empty, password);
+}
+
+/** The port that the container listens on for what the type's tools speak. */
+export function listeningPort(workload: Typed): number {
+  const { env, type } = workload;
+  const given = [
+    env.get("PGPORT"),
+    ownSetting(workload, /^(PORT_NUMBER|TCP_PORT)$/),
+    flagOf(workload, "--port"),
+    flagOf(workload, "--address"),
+    flagOf(workload, "--web.listen-address"),
+    env.get("GF_SERVER_HTTP_PORT"),
+  ].map((setting) => portOf(setting?.value.split(":").at(-1)));
+  return given.find(Boolean) ?? quirksOf(workload).port ?? type.port;
+}
+
+/** The addresses that a broker tells its clients to come back to. */
+export function advertised(workload: Typed): string | undefined {
+  const setting = ownSetting(workload, /ADVERTISED_LISTENERS$/);
+  return (setting ?? flagOf(workload, "--advertise-kafka-addr"))?.value;
+}
+
+/** The database that the image makes when it first starts. */
+export function initialDatabase(workload: Typed): string | undefined {
+  const named = ownSetting(workload, /^(INITDB_)?(DB|DATABASE)$/);
+  if (named || workload.attributes || !quirksOf(workload).ownDatabase) return named?.value;
+  return loginOf(workload).username?.value;
+}
+
+/** A variable of the workload's own, by what follows the image's name in it. */
+export function ownSetting(workload: Typed, rest: RegExp): Setting | undefined {
+  const { name, aliases, images } = workload.type;
+  const prefixes = [name, ...aliases, ...images, quirksOf(workload).prefix ?? name].map(
+    (each) => `${each.toUpperCase()}_`,
+  );
+  for (const [key, setting] of workload.env) {
+    const tails = prefixes
+      .filter((each) => key.startsWith(each))
+      .map((each) => key.slice(each.length));
+    if (!tails.some((tail) => rest.test(tail.replace(/_+FILE$/, "")))) continue;
+    if (key.endsWith("_FILE")) return unknown(`the content of the file that ${key} names`);
+    if (setting.value !== "" || setting.variable || setting.unknown) return setting;
+  }
+  return undefined;
+}
+
+function flagOf({ command, env }: Typed, flag: string): Setting | undefined {
+  const extra = [...env].filter(([key]) => /_(ARGS|EXTRA_FLAGS)$/.test(key));
+  const words = [
+    ...command,
+    ...extra.flatMap(([, { value, origin }]) =>
+      value.split(/\s+/).map((word) => literal(word, origin)),
+    ),
+  ];
+  const at = words.findIndex(({ value }) => value === flag);
+  const word = at === -1 ? undefined : words[at + 1];
+  // The container's shell expands what Compose left as $NAME.
+  return env.get(/^\$\{?(\w+)\}?$/.exec(word?.value ?? "")?.[1] ?? "") ?? word;
+}
+
+function quirksOf({ type, image, name }: Typed): Quirks {
+  const known = `${type.name} ${repositoryOf(image).at(-1) || name}`;
+  return QUIRKS.find(([pattern]) => pattern.test(known))?.[1] ?? {};
+}

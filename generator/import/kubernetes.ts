@@ -1,0 +1,37 @@
+import { groupBy } from "../sorting.ts";
+import { textOf } from "../yaml/loose.ts";
+import type { Resource } from "./kubernetes-objects.ts";
+import { type Members, OPERATORS } from "./kubernetes-operators.ts";
+import { type Neighbours, POD_PATHS, readPod, servicesOf } from "./kubernetes-pods.ts";
+import type { Findings, Workload } from "./workload.ts";
+
+/** These are no part of a stack, so nobody misses them. */
+const PLUMBING =
+  /^(ConfigMap|Secret|Namespace|ServiceAccount|(Cluster)?Role(Binding)?|PersistentVolume(Claim)?|PodDisruptionBudget|NetworkPolicy|HorizontalPodAutoscaler)$/;
+
+export function isWorkload({ kind }: Resource): boolean {
+  return OPERATORS.has(kind) || POD_PATHS.has(kind);
+}
+
+export function readKubernetes(resources: Resource[]): Findings {
+  const byKind = groupBy(resources, ({ kind, namespace }) => `${kind} ${namespace}`);
+  const placed = new Set<Resource>();
+  const place = (found: Resource[]): Resource[] => {
+    for (const each of found) placed.add(each);
+    return found;
+  };
+  const workloads = place(resources.filter(isWorkload)).map((resource): Workload => {
+    const near: Neighbours = (kind) => byKind.get(`${kind} ${resource.namespace}`) ?? [];
+    const members: Members = (kind, ...reference) =>
+      place(near(kind).filter(({ body }) => textOf(body, ...reference) === resource.name));
+    const operator = OPERATORS.get(resource.kind);
+    if (operator) return operator(resource, members);
+    return readPod(resource, place(servicesOf(resource, near)), near);
+  });
+  const left = resources.filter((each) => !placed.has(each) && !PLUMBING.test(each.kind));
+  const notes = [...groupBy(left, ({ kind }) => kind.replace(/\..*/s, ""))].map(([kind, all]) => {
+    const why = kind === "Service" ? "selects no workload in the files" : "is not imported";
+    return `${kind} ${all.map(({ name }) => name).join(", ")} ${why}.`;
+  });
+  return { workloads, notes };
+}
