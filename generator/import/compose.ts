@@ -13,6 +13,7 @@ import {
 } from "./compose-files.ts";
 import { LOOPBACK, publishedAddress, readMapping } from "./compose-ports.ts";
 import type { ComposeVariables } from "./compose-variables.ts";
+import { readWithinLimits } from "./limits.ts";
 import { type Findings, literal, type Setting, type Workload } from "./workload.ts";
 
 interface Context {
@@ -21,12 +22,14 @@ interface Context {
   envFiles: Map<string, Entries>;
 }
 
-const WORD = /"([^"]*)"|'([^']*)'|(?:\$\{[^}]{0,400}\}|[^\s"'])+/g;
+const WORD = /"([^"]*)"|'([^']*)'|(?:\$\{[^}]{0,400}\}|[^\s"']){1,4096}/g;
 
 export function readCompose(inputs: Input[], variables: ComposeVariables): Findings {
   const context: Context = { variables, notes: [], envFiles: new Map() };
   const services = collectLayers(inputs, variables.expand, context.notes);
-  const workloads = [...services].map(([name, layers]) => readService(name, layers, context));
+  const workloads = readWithinLimits([...services], ([name, layers]) =>
+    readService(name, layers, context),
+  );
   return { workloads, notes: context.notes };
 }
 

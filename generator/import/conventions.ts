@@ -109,7 +109,7 @@ export function ownSetting(workload: Typed, rest: RegExp): Setting | undefined {
     const tails = prefixes
       .filter((each) => key.startsWith(each))
       .map((each) => key.slice(each.length));
-    if (!tails.some((tail) => rest.test(tail.replace(/_+FILE$/, "")))) continue;
+    if (!tails.some((tail) => rest.test(tail.replace(/__?FILE$/, "")))) continue;
     if (key.endsWith("_FILE")) return unknown(`the content of the file that ${key} names`);
     if (setting.value !== "" || setting.variable || setting.unknown) return setting;
   }

@@ -53,8 +53,7 @@ export function draftStack(
     const address = type.service && serverAddress(workload, notes);
     if (address)
       readable.push(...(parts.length > 0 ? drafted.map(({ key }) => `${name}/${key}`) : [name]));
-    const guess = `The type of ${workload.name} is a guess from its name.`;
-    if (workload.guessed) notes.push(guess);
+    if (workload.guessed) notes.push(`The type of ${name} is a guess from its name.`);
     return {
       name,
       type: type.name,
@@ -117,7 +116,7 @@ function serverAttributes(
   const wanted = (attribute: string): string => variableName(`${name}_${attribute}`);
   const number = variables.write(port, wanted("host_port"), false);
   const credentials = login.map(([attribute, setting]) => {
-    const secret = service?.attributes[attribute]?.secret === true || attribute.endsWith("_key");
+    const secret = service?.attributes[attribute]?.secret === true;
     return [attribute, variables.write(setting, wanted(attribute), secret)];
   });
   const scheme = workload.attributes?.ca_cert ? "https" : service?.protocol;

@@ -3,13 +3,14 @@ import { textOf } from "../yaml/loose.ts";
 import type { Resource } from "./kubernetes-objects.ts";
 import { type Members, OPERATORS } from "./kubernetes-operators.ts";
 import { type Neighbours, POD_PATHS, readPod, servicesOf } from "./kubernetes-pods.ts";
-import type { Findings, Workload } from "./workload.ts";
+import { readWithinLimits } from "./limits.ts";
+import type { Findings } from "./workload.ts";
 
 /** These are no part of a stack, so nobody misses them. */
 const PLUMBING =
   /^(ConfigMap|Secret|Namespace|ServiceAccount|(Cluster)?Role(Binding)?|PersistentVolume(Claim)?|PodDisruptionBudget|NetworkPolicy|HorizontalPodAutoscaler)$/;
 
-export function isWorkload({ kind }: Resource): boolean {
+function isWorkload({ kind }: Resource): boolean {
   return OPERATORS.has(kind) || POD_PATHS.has(kind);
 }
 
@@ -20,7 +21,7 @@ export function readKubernetes(resources: Resource[]): Findings {
     for (const each of found) placed.add(each);
     return found;
   };
-  const workloads = place(resources.filter(isWorkload)).map((resource): Workload => {
+  const workloads = readWithinLimits(place(resources.filter(isWorkload)), (resource) => {
     const near: Neighbours = (kind) => byKind.get(`${kind} ${resource.namespace}`) ?? [];
     const members: Members = (kind, ...reference) =>
       place(near(kind).filter(({ body }) => textOf(body, ...reference) === resource.name));

@@ -7,7 +7,7 @@ import { toValue } from "../yaml/values.ts";
 import { readCompose } from "./compose.ts";
 import { type Input, readInput } from "./compose-files.ts";
 import { ComposeVariables } from "./compose-variables.ts";
-import { isWorkload, readKubernetes } from "./kubernetes.ts";
+import { readKubernetes } from "./kubernetes.ts";
 import { resourcesIn } from "./kubernetes-objects.ts";
 import type { Findings } from "./workload.ts";
 
@@ -19,7 +19,6 @@ export interface Sources extends Findings {
   compose: boolean;
 }
 
-const MOST_WORKLOADS = 1000;
 const ENV_FILE = /(^|\.)env($|\.(?!ya?ml$|json$))/;
 const GENERIC_NAME = /^(docker-)?compose\b/;
 
@@ -34,7 +33,6 @@ export async function readSources(given: string[], envFile: string[]): Promise<S
   const resources = inputs.flatMap(({ trees }) =>
     trees.flatMap((tree) => resourcesIn(toValue(tree))),
   );
-  checkCount(resources.filter(isWorkload).length);
 
   const named = [...paths.filter((path) => !files.includes(path)), ...envFile];
   const envFiles = await Promise.all(
@@ -45,7 +43,6 @@ export async function readSources(given: string[], envFile: string[]): Promise<S
   const variables = new ComposeVariables(envFiles);
   const found = [readCompose(composed, variables), readKubernetes(resources)];
   const workloads = found.flatMap((each) => each.workloads);
-  checkCount(workloads.length);
   if (workloads.length === 0) {
     const fix = "Give a Compose file with services, or manifests. Render Helm or Kustomize first.";
     throw failure("There is no Compose service or Kubernetes workload here.", fix, first.file);
@@ -69,11 +66,6 @@ function isCompose({ trees }: Input): boolean {
 
 function isManifest({ trees }: Input): boolean {
   return trees.some(({ entries }) => entries?.has("kind"));
-}
-
-function checkCount(workloads: number): void {
-  if (workloads <= MOST_WORKLOADS) return;
-  throw failure(`There are more than ${MOST_WORKLOADS} workloads.`, "Import fewer at once.");
 }
 
 /** `.env` beside the file, as for Compose, or else `shop.env` beside `shop.yaml`. */

@@ -158,6 +158,7 @@ it.each([
   [{ a: { extends: "b" }, b: { extends: "a" } }, "extends itself"],
   [{ a: { extends: "bse" }, base: {} }, "which is not a service"],
   [{}, "no Compose service"],
+  [{ a: { command: "x ".repeat(70_000) }, b: { extends: "a" }, c: { extends: "a" } }, "200000"],
   [Object.fromEntries(Array.from({ length: 1001 }, (_, n) => [`s${n}`, {}])), "more than 1000"],
 ])("refuses broken or oversized services (%#)", async (services, expected) => {
   await expect(fromCompose(services)).rejects.toThrow(expected);
