@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { type Entries, parseDotenv } from "../secrets/dotenv.ts";
-import { dig, entriesOf, itemsOf, textOf } from "../yaml/loose.ts";
+import { booleanOf, dig, entriesOf, itemsOf, textOf } from "../yaml/loose.ts";
 import { readText } from "../yaml/read-text.ts";
 import {
   beside,
@@ -82,7 +82,7 @@ function readEnvironment(name: string, layers: Layer[], context: Context): Map<s
   for (const { file, value } of valuesOf(layers, "env_file")) {
     for (const entry of [value ?? []].flat()) {
       const path = beside(file, context.variables.expand(textOf(dig(entry, "path") ?? entry)));
-      const required = textOf(entry, "required") !== "false";
+      const required = booleanOf(entry, "required") ?? true;
       if (!existsSync(path)) {
         if (required) context.notes.push(`The env_file ${path} of ${name} does not exist.`);
         continue;

@@ -1,3 +1,4 @@
+import { booleanOf } from "../yaml/loose.ts";
 import { repositoryOf } from "./recognise.ts";
 import { literal, portOf, type Setting, type Typed, unknown } from "./workload.ts";
 
@@ -66,8 +67,7 @@ export function loginOf(workload: Typed): Record<string, Setting> {
   }
   const name = ownSetting(workload, /^(DEFAULT_|ADMIN_)?USER(NAME)?$/);
   const empty = ownSetting(workload, /^ALLOW_EMPTY_(ROOT_)?PASSWORD$/) && "root";
-  const anonymous = workload.env.get("GF_AUTH_ANONYMOUS_ENABLED")?.value === "true";
-  if (anonymous) return {};
+  if (booleanOf(workload.env.get("GF_AUTH_ANONYMOUS_ENABLED")?.value)) return {};
   const password = builtIn ? unknown("the image's default password") : undefined;
   return login(name ?? account ?? empty, password);
 }

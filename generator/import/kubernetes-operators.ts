@@ -1,4 +1,4 @@
-import { dig, itemsOf, textOf } from "../yaml/loose.ts";
+import { booleanOf, itemsOf, textOf } from "../yaml/loose.ts";
 import {
   inSecret,
   type Resource,
@@ -68,7 +68,7 @@ function strimzi(cluster: Resource, members: Members): Workload {
         password: ofUser("password"),
       }),
       ...(method === "tls" && { client_cert: ofUser("user.crt"), client_key: ofUser("user.key") }),
-      ...(dig(listener, "tls") === "true" && {
+      ...(booleanOf(listener, "tls") && {
         ca_cert: inSecret(`${name}-cluster-ca-cert`, "ca.crt"),
       }),
     },

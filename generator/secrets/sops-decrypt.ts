@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { isRecord } from "../../templates/runtime/define/schema.ts";
 import { failure } from "../diagnostics/diagnostic.ts";
-import { textOf } from "../yaml/loose.ts";
+import { booleanOf, textOf } from "../yaml/loose.ts";
 import { unwrapKey, type WrappedKey } from "./age.ts";
 import { contextOf, decryptValue } from "./sops-cipher.ts";
 import { encryptionRule, type Leaf } from "./sops-rule.ts";
@@ -25,7 +25,7 @@ export async function decryptLeaves<Each extends Leaf>(
   const wrapped = wrappedKeys(metadata, file);
   const key = await unwrapKey(wrapped, file, env);
   const isEncrypted = encryptionRule(metadata, leaves, file);
-  const onlyEncrypted = metadata.mac_only_encrypted === "true";
+  const onlyEncrypted = booleanOf(metadata.mac_only_encrypted);
   const hash = createHash("sha512");
   if (onlyEncrypted) hash.update(createHash("sha256").update("sops").digest());
 
@@ -46,7 +46,8 @@ export async function decryptLeaves<Each extends Leaf>(
   }
   const mac = decryptValue(textOf(metadata.mac), key, textOf(metadata.lastmodified));
   if (mac?.bytes.toString() !== hash.digest("hex").toUpperCase()) {
-    throw failure("The MAC does not match: the file was changed after encryption.", RESTORE, file);
+    const message = "The MAC does not match: the file was edited or reordered after encryption.";
+    throw failure(message, RESTORE, file);
   }
   return { texts, recipients: [...new Set(wrapped.map(({ recipient }) => recipient))] };
 }

@@ -2,6 +2,7 @@ import type { Scalar } from "yaml";
 import { isRecord, type Json } from "../../templates/runtime/define/schema.ts";
 import { asText, type Tree, toValue } from "../yaml/values.ts";
 import { lineError } from "./dotenv.ts";
+import { ENCRYPTED } from "./sops-cipher.ts";
 import { decryptLeaves } from "./sops-decrypt.ts";
 import type { Leaf } from "./sops-rule.ts";
 
@@ -48,7 +49,9 @@ export async function openDotenv(
     if (line.trim() === "" || line.startsWith("#")) continue;
     const [, name, raw = ""] = /^([^=]+)=(.*)$/s.exec(line) ?? [];
     if (!name) throw lineError(file, index + 1, "This line is not NAME=value.", "Restore it.");
-    const value = raw.replaceAll("\\n", "\n");
+    // Spaces at the end count only in a value that is in clear.
+    const padded = name.startsWith("sops_") || raw.startsWith(ENCRYPTED);
+    const value = (padded ? raw.trimEnd() : raw).replaceAll("\\n", "\n");
     const [, position = "", field = ""] = AGE_FIELD.exec(name) ?? [];
     if (field === "recipient" || field === "enc") {
       age.set(position, { ...age.get(position), [field]: value });

@@ -24,6 +24,12 @@ export function textOf(value: unknown, ...path: string[]): string {
   return typeof found === "string" ? found : "";
 }
 
+/** Kubernetes and Compose read YAML 1.1's spellings too. Undefined for anything else. */
+export function booleanOf(value: unknown, ...path: string[]): boolean | undefined {
+  const text = textOf(value, ...path);
+  return /^(true|yes|on|false|no|off)$/i.test(text) ? /^(true|yes|on)$/i.test(text) : undefined;
+}
+
 export function itemsOf(value: unknown, ...path: string[]): unknown[] {
   const found = dig(value, ...path);
   return Array.isArray(found) ? found : [];

@@ -37,6 +37,15 @@ it("keeps a queue in its virtual host", async () => {
   expect(mails).toEqual({ type: "queue", attributes: { vhost: "shop" } });
 });
 
+it.each(["true", "True", "yes"])("trusts Strimzi's CA for a listener with tls: %s", async (tls) => {
+  const text = `apiVersion: kafka.strimzi.io/v1
+kind: Kafka
+metadata: { name: k }
+spec: { kafka: { listeners: [{ type: internal, port: 9093, tls: ${tls} }] } }`;
+  const { components } = await imported({ "k.yaml": text });
+  expect(components.k.attributes).toMatchObject({ port: 9093, ca_cert: "${K_CA_CERT}" });
+});
+
 it("does not resolve a short name across namespaces", async () => {
   const { links } = await imported({ "all.yaml": MANIFESTS.replace("cache.data }", "cache }") });
   expect(links).not.toContain("api cache");

@@ -66,6 +66,11 @@ it.each([
   await expect(open(text)).rejects.toThrow(expected);
 });
 
+it("opens a SOPS env file with comments and with spaces at the ends of its lines", async () => {
+  const { entries } = await open(`# A note\n${dotenv.replaceAll("\n", "  \n")}`);
+  expect(valuesOf(entries)).toEqual(SCOPE);
+});
+
 it("gives variables or a diagnostic for any dotenv text", async () => {
   const property = fc.asyncProperty(textFrom(PIECES), async (text) => {
     const result = await resultOrDiagnostic(() => open(`A=${text}`));
