@@ -57,8 +57,9 @@ function describeImport(report: ImportReport, root: string | undefined): string[
   const width = Math.max(0, ...unset.map(({ name }) => name.length));
   const cli = `  gen-stack${root ? ` --root ${shellWord(root)}` : ""}`;
   const envFile = example?.envFile && ` --env-file ${shellWord(example.envFile)}`;
+  const input = example?.instance ? ` '{"instance": "${example.instance}"}'` : "";
   const use = example
-    ? `call ${stack} ${example.tool}${envFile ?? ""}`
+    ? `call ${stack} ${example.tool}${input}${envFile ?? ""}`
     : `secrets ${stack} --from FILE`;
   return [
     `${paint("green", "created")}  ${file}: ${count(components, "component")}`,

@@ -9,6 +9,7 @@ import { recognise } from "../import/recognise.ts";
 import { type Needed, StackVariables } from "../import/stack-variables.ts";
 import { type Plan, planStack } from "../plan/plan.ts";
 import { inspectProject, type Project } from "../project.ts";
+import { sortedBy } from "../sorting.ts";
 import { STACKS } from "../stack/discover.ts";
 import { SCHEMA_FILE } from "../stack/editor-schema.ts";
 import { readStack } from "../stack/read.ts";
@@ -24,6 +25,11 @@ export interface ImportOptions {
   envFile?: string[];
 }
 
+interface Call {
+  tool: string;
+  instance?: string;
+}
+
 export interface ImportReport {
   /** False if the stack, which was written all the same, breaks the repository's policy. */
   ok: boolean;
@@ -36,7 +42,7 @@ export interface ImportReport {
   notes: string[];
   variables: Needed[];
   /** A first call, where the server can run on this machine. */
-  example?: { tool: string; envFile?: string };
+  example?: Call & { envFile?: string };
   diagnostics: Diagnostic[];
 }
 
@@ -72,7 +78,7 @@ export async function importStack(options: ImportOptions): Promise<ImportReport>
   writeFileSync(join(root, file), text, { flag: "wx" });
 
   const { diagnostics } = source;
-  const tool = sources.compose ? firstTool(plan, needed) : undefined;
+  const call = sources.compose ? firstCall(plan, needed) : undefined;
   const envFile = needed.find((each) => each.file)?.file ?? sources.envFiles.at(-1)?.file;
   return {
     ok: !hasErrors(diagnostics),
@@ -82,7 +88,7 @@ export async function importStack(options: ImportOptions): Promise<ImportReport>
     readable: draft.readable,
     notes,
     variables: needed,
-    ...(tool && { example: { tool, envFile } }),
+    ...(call && { example: { ...call, envFile } }),
     diagnostics,
   };
 }
@@ -106,21 +112,20 @@ function freeFile({ root, plans }: Project, name: string): string {
   throw failure(`The name ${name} is taken.`, fix, namesake?.stack.source.file ?? file);
 }
 
-/** A tool that takes no argument, of a service whose variables are set if there is one. */
-function firstTool({ services, variables }: Plan, needed: Needed[]): string | undefined {
+/** A tool that needs no input, of a component whose variables are set if there is one. */
+function firstCall({ services, variables }: Plan, needed: Needed[]): Call | undefined {
   const unset = new Set(needed.filter(({ file }) => !file).map(({ name }) => name));
   const waiting = new Set(variables.filter(({ name }) => unset.has(name)).map((v) => v.component));
   const candidates = services.flatMap(({ type, instances, tools }) => {
-    const ready = instances.every(({ component }) => !waiting.has(component.name));
-    return tools
-      .filter(({ listed }) => !listed.inputSchema.required?.length)
-      .map(({ listed: { name } }) => ({
-        name,
-        rank:
-          4 * Number(ready) +
-          2 * Number(type.category === "database") +
-          Number(/_list_/.test(name)),
-      }));
+    const names = instances.map(({ component }) => component.name);
+    const ready = names.find((name) => !waiting.has(name));
+    return tools.flatMap(({ listed: { name, inputSchema } }) => {
+      const { required = [] } = inputSchema;
+      if (required.some((each) => each !== "instance")) return [];
+      const call = { tool: name, ...(required.length > 0 && { instance: ready ?? names[0] }) };
+      const merits = [ready !== undefined, type.category === "database", name.includes("_list_")];
+      return [{ call, rank: merits.map((merit) => (merit ? "a" : "b")).join("") }];
+    });
   });
-  return candidates.toSorted((a, b) => b.rank - a.rank)[0]?.name;
+  return sortedBy(candidates, ({ rank }) => rank)[0]?.call;
 }

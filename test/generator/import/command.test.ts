@@ -38,6 +38,12 @@ Next:
   expect(JSON.parse(called.stdout).rows).toEqual([[7]]);
 });
 
+it("suggests a call on the instance whose variables are set", async () => {
+  const second = '  other: { image: postgres, ports: ["5433:5432"] }';
+  const { stdout } = await createRepo({ "c.yaml": compose() + second }).cli(["import", "c.yaml"]);
+  expect(stdout).toContain(`call shop pg_list_databases '{"instance": "other"}'`);
+});
+
 it("says which variables to set, and points the editor to the schema if there is one", async () => {
   const repo = createRepo({ "compose.yaml": compose(), "stacks/stack.schema.json": "{}" });
   const { stdout } = await repo.cli(["import", "compose.yaml", "--name", "mine"]);
