@@ -158,7 +158,7 @@ await startServer({
   ],
   extensions: [
     stackAgent({
-      topology: topology,
+      topology,
       checks: [
         {
           component: "api",
@@ -173,7 +173,7 @@ await startServer({
         incident_response: incidentResponse,
         run_validation: runValidation,
         trace_data_flow: traceDataFlow,
-        guide: guide,
+        guide,
       },
     }),
   ],

@@ -38,8 +38,9 @@ export function addServerCommands(program: Command): void {
   })
     .option(...OUT)
     .option("--url <url>", "check a deployed server instead; needs MCP_API_KEY")
+    .option("--live", "also log in to the linked backends, and look for drift")
     .action(async (stacks: string[], _flags, command: Command) => {
-      const flags = flagsOf<{ out?: string; url?: string }>(command);
+      const flags = flagsOf<{ out?: string; url?: string; live?: boolean }>(command);
       const { verify } = await import("../commands/verify.ts");
       finish(await verify({ ...flags, stacks }), flags, describeVerification);
     });
@@ -102,9 +103,10 @@ function parseArguments(json: string): Record<string, unknown> {
 }
 
 function describeVerification({ stacks }: VerifyReport): string[] {
-  return stacks.flatMap(({ stack, tools, findings }) =>
+  return stacks.flatMap(({ stack, tools, findings, notes }) => [
     findings.length === 0
-      ? [`${paint("green", "verified")}  ${stack}: ${count(tools, "tool")}, as in access.json`]
-      : [`${paint("red", "failed")}    ${stack}`, ...findings.map(bullet)],
-  );
+      ? `${paint("green", "verified")}  ${stack}: ${count(tools, "tool")}, as in access.json`
+      : `${paint("red", "failed")}    ${stack}`,
+    ...[...findings, ...notes].map(bullet),
+  ]);
 }

@@ -1,40 +1,53 @@
 import { existsSync } from "node:fs";
 import { Environment } from "../../templates/runtime/environment/environment.ts";
 import { bundlePath, requireCurrent } from "../build/current.ts";
+import type { Remote } from "../client/connect.ts";
 import { failure, usageError } from "../diagnostics/diagnostic.ts";
-import type { Plan } from "../plan/plan.ts";
+import { type Plan, toolNamesOf } from "../plan/plan.ts";
 import { loadProject } from "../project.ts";
+import { verifyDeployedLive, verifyLive } from "../verify/live.ts";
 import { verifyBundle, verifyUrl } from "../verify/verify-bundle.ts";
 import type { BuildOptions } from "./build.ts";
+import { definedOnly } from "./call.ts";
 
 export interface VerifyOptions extends BuildOptions {
   /** The `/mcp` route of a deployed server, to check in place of the bundle. */
   url?: string;
-  /** Holds `MCP_API_KEY` for `url`. Default: this process's variables. */
+  /** Also hold the linked backends against the stack. */
+  live?: boolean;
+  /** `MCP_API_KEY` for `url`, or the server's variables for `live`. Default: this process's. */
   env?: NodeJS.ProcessEnv;
 }
 
 export interface VerifyReport {
   ok: boolean;
-  stacks: { stack: string; tools: number; findings: string[] }[];
+  /** `notes` says what `live` could not check. */
+  stacks: { stack: string; tools: number; findings: string[]; notes: string[] }[];
 }
 
 /** Starts each built server, and holds what it offers against `access.json`. */
 export async function verify(options: VerifyOptions = {}): Promise<VerifyReport> {
   const project = await loadProject(options);
+  const env = definedOnly(options.env ?? process.env);
   if (options.url && project.plans.length > 1) {
     throw usageError(
       "--url checks one server.",
       "Name its stack: gen-stack verify <stack> --url …",
     );
   }
+  const remote = options.url === undefined ? undefined : remoteOf(options.url, env);
   const stacks: VerifyReport["stacks"] = [];
   for (const { plan } of requireCurrent(project)) {
-    const tools = plan.services.flatMap((service) => service.tools).length;
-    const findings = await (options.url
-      ? checkDeployed(plan, options.url, options.env ?? process.env)
-      : checkBuilt(plan, bundlePath(project.root, options.out, plan.stack.name)));
-    stacks.push({ stack: plan.stack.name, tools, findings });
+    const stack = plan.stack.name;
+    const bundle = bundlePath(project.root, options.out, stack);
+    const findings = await (remote ? verifyUrl(plan, remote) : checkBuilt(plan, bundle));
+    const result = { stack, tools: toolNamesOf(plan).length, findings, notes: [] };
+    if (!options.live || findings.length > 0) stacks.push(result);
+    else
+      stacks.push({
+        ...result,
+        ...(await (remote ? verifyDeployedLive(plan, remote) : verifyLive(plan, env))),
+      });
   }
   return { ok: stacks.every(({ findings }) => findings.length === 0), stacks };
 }
@@ -44,7 +57,7 @@ function checkBuilt(plan: Plan, bundle: string): Promise<string[]> {
   throw failure(`${plan.stack.name} has no bundle at ${bundle}.`, "Run gen-stack build.");
 }
 
-function checkDeployed(plan: Plan, given: string, env: NodeJS.ProcessEnv): Promise<string[]> {
+function remoteOf(given: string, env: NodeJS.ProcessEnv): Remote {
   if (!/^https?:\/\//.test(given) || !URL.canParse(given)) {
     throw usageError("--url is not an http or https URL.", "Write https://host/mcp.");
   }
@@ -52,5 +65,5 @@ function checkDeployed(plan: Plan, given: string, env: NodeJS.ProcessEnv): Promi
   if (!key) throw usageError("--url needs the server's key.", "Set MCP_API_KEY.");
   const url = new URL(given);
   if (url.pathname === "/") url.pathname = "/mcp";
-  return verifyUrl(plan, { url: url.href, key, gatewayKey: env.MCP_GATEWAY_KEY });
+  return { url: url.href, key, gatewayKey: env.MCP_GATEWAY_KEY };
 }

@@ -57,6 +57,7 @@ function print(value: unknown, style: Style, indent: string, column: number): st
   const parts = Object.entries(value)
     .filter(([, item]) => item !== undefined)
     .map(([name, item]) => {
+      if (item instanceof Code && item.text === name) return name;
       const label = list ? "" : `${style.key(name)}: `;
       return label + print(item, style, inner, inner.length + label.length);
     });

@@ -2,13 +2,15 @@ import { isDeepStrictEqual } from "node:util";
 import { TOOL_NAME, unportable } from "../catalog/portable.ts";
 import type { ServedTool, Session } from "../client/connect.ts";
 import type { AccessFile, ToolAccess } from "../render/access.ts";
+import { compareFront, toolsBehindSearch } from "./behind-search.ts";
 
 const MOST_PAGES = 1000;
 
 /** Each way in which what a server offers differs from `access.json`. */
 export async function compareSurface(session: Session, access: AccessFile): Promise<string[]> {
   const { prompts: hasPrompts, resources: hasResources } = session.capabilities;
-  const tools = await allPages(session.listTools, (page) => page.tools);
+  const listed = await allPages(session.listTools, (page) => page.tools);
+  const tools = access.tool_search ? await toolsBehindSearch(session) : listed;
   const prompts = hasPrompts ? await allPages(session.listPrompts, (page) => page.prompts) : [];
   const resources = hasResources
     ? await allPages(session.listResources, (page) => page.resources)
@@ -19,6 +21,7 @@ export async function compareSurface(session: Session, access: AccessFile): Prom
   const uris = [...resources.map(({ uri }) => uri), ...templates.map((each) => each.uriTemplate)];
   const expected = new Map(access.tools.map((tool) => [tool.name, tool]));
   return [
+    ...(access.tool_search ? compareFront(listed, access) : []),
     ...compareNames(
       "tool",
       tools.map(({ name }) => name),

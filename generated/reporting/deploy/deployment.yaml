@@ -26,7 +26,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "reporting-mcp:bed0b91143a10a9e"
+          image: "reporting-mcp:a79c7d17b9925447"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -1,6 +1,8 @@
+import { PAGING } from "../../runtime/define/inputs.ts";
 import type { ListedTool } from "../../runtime/define/listing.ts";
 
 export const MOST_RESULTS = 20;
+export const EVERY_TOOL = "*";
 
 const CALL_INPUT: ListedTool["inputSchema"] = {
   type: "object",
@@ -24,8 +26,14 @@ export const SEARCH: ListedTool = {
   inputSchema: {
     type: "object",
     properties: {
-      query: { type: "string", minLength: 1, maxLength: 1000, description: "What you want to do." },
+      query: {
+        type: "string",
+        minLength: 1,
+        maxLength: 1000,
+        description: "What you want to do, or * for all.",
+      },
       limit: { type: "integer", minimum: 1, maximum: MOST_RESULTS, description: "Default: 5." },
+      offset: PAGING.offset,
     },
     required: ["query"],
     additionalProperties: false,

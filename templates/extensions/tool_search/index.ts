@@ -6,9 +6,9 @@ import type { Extension } from "../../runtime/extension.ts";
 import type { CallRequest, CallResult } from "../../runtime/pipeline/call.ts";
 import { unknownTool } from "../../runtime/pipeline/failures.ts";
 import { validateInput } from "../../runtime/pipeline/validation.ts";
-import { takeWithin } from "../../runtime/results/page.ts";
+import { page } from "../../runtime/results/page.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import { CALL, CALL_WRITE, SEARCH } from "./declarations.ts";
+import { CALL, CALL_WRITE, EVERY_TOOL, SEARCH } from "./declarations.ts";
 
 const DEFAULT_RESULTS = 5;
 
@@ -24,19 +24,21 @@ export function toolSearch(keywords: Record<string, string[]>): Extension {
     }
 
     async function search({ caller, arguments: given }: CallRequest): Promise<object> {
-      const { query, limit = DEFAULT_RESULTS } = await validateInput(SEARCH, given);
+      const { query, limit = DEFAULT_RESULTS, offset = 0 } = await validateInput(SEARCH, given);
       ranking ??= rank(runtime, keywords);
       const own = new Map(pipeline.entries(caller).map((entry) => [entry.tool.name, entry]));
-      const found = (await ranking)(String(query)).flatMap((name) => own.get(name) ?? []);
-      const tools = found.slice(0, Number(limit)).map(({ tool, listed }) => {
-        const call_with = tool.access === "write" ? CALL_WRITE.name : CALL.name;
-        return { ...listed, call_with };
-      });
+      const names = query === EVERY_TOOL ? [...own.keys()] : (await ranking)(String(query));
+      const tools = names
+        .flatMap((name) => own.get(name) ?? [])
+        .map(({ tool, listed }) => ({
+          ...listed,
+          call_with: tool.access === "write" ? CALL_WRITE.name : CALL.name,
+        }));
+      const paging = { limit: Number(limit), offset: Number(offset) };
       const next = "Nothing matches. Try other words, or the name of a service.";
       return {
-        tools: takeWithin(tools, config.limits),
-        total: found.length,
-        ...(found.length === 0 && { next }),
+        ...page("tools", tools, paging, config.limits),
+        ...(tools.length === 0 && { next }),
       };
     }
 

@@ -71,12 +71,16 @@ export class Pipeline {
 
   /** Gives work that is no tool, such as reading a resource, the same limits and audit. */
   perform(request: CallRequest, label: string, work: () => Promise<unknown>): Promise<CallResult> {
-    return this.#conclude({ request, label }, work);
+    return this.#conclude({ request, label }, () => {
+      this.#parts.rateLimit?.take(request.caller.name);
+      return work();
+    });
   }
 
   async #run(attempt: Attempt, entry: Entry | undefined): Promise<object> {
     const { caller, tool, signal } = attempt.request;
     if (!entry || !permits(caller, entry)) throw unknownTool(tool);
+    this.#parts.rateLimit?.take(caller.name);
     const input = await validateInput(entry.listed, attempt.request.arguments);
     const route = chooseRoute(entry, input.instance);
     attempt.instance = route.instance.name;
@@ -102,11 +106,10 @@ export class Pipeline {
   }
 
   async #conclude(attempt: Attempt, work: () => Promise<unknown>): Promise<CallResult> {
-    const { limits, rateLimit, redactor, audit } = this.#parts;
+    const { limits, redactor, audit } = this.#parts;
     const started = performance.now();
     let result: CallResult & { error?: string };
     try {
-      rateLimit?.take(attempt.request.caller.name);
       // Redaction comes first: a cut could leave half of a secret that no longer matches.
       const text = fitResult(redactor.json(JSON.stringify(await work())), limits.result_bytes);
       result = { outcome: "ok", text };

@@ -1,0 +1,69 @@
+import { messageOf } from "../../templates/runtime/define/errors.ts";
+import { matchesAny } from "../../templates/runtime/define/glob.ts";
+import { parseTime } from "../../templates/runtime/results/time.ts";
+import { type Break, Chain } from "../audit/chain.ts";
+import { linesOf } from "../audit/lines.ts";
+import { usageError } from "../diagnostics/diagnostic.ts";
+
+export interface AuditFilter {
+  caller?: string;
+  tool?: string;
+  since?: string;
+  until?: string;
+}
+
+export interface AuditReport {
+  ok: boolean;
+  lines: number;
+  /** Keep this elsewhere, and a later cut at the end of the log will show. */
+  last_hash: string | null;
+  broken: Break | null;
+}
+
+/** Checks a log's whole chain. With a filter, `show` gets each line that matches it. */
+export async function audit(
+  file: string,
+  filter: AuditFilter,
+  show: (line: string) => void,
+): Promise<AuditReport> {
+  const matches = matcherOf(filter);
+  const chain = new Chain();
+  let lines = 0;
+  for await (const [number, text] of linesOf(file)) {
+    if (text === "") continue;
+    lines += 1;
+    chain.add(number, text);
+    if (matches?.(text)) show(text);
+  }
+  const { broken = null, last } = chain;
+  return { ok: !broken, lines, last_hash: (!broken && last?.hash) || null, broken };
+}
+
+function matcherOf({
+  caller,
+  tool,
+  since,
+  until,
+}: AuditFilter): ((line: string) => boolean) | undefined {
+  if ((caller ?? tool ?? since ?? until) === undefined) return undefined;
+  const [from, to] = [timeOf(since, "--since") ?? -Infinity, timeOf(until, "--until") ?? Infinity];
+  return (line) => {
+    try {
+      const record = JSON.parse(line);
+      const time = Date.parse(record.time);
+      const named =
+        matchesAny([caller ?? "*"], record.caller) && matchesAny([tool ?? "*"], record.tool);
+      return named && time >= from && time <= to;
+    } catch {
+      return false;
+    }
+  };
+}
+
+function timeOf(text: string | undefined, flag: string): number | undefined {
+  try {
+    return text === undefined ? undefined : Number(parseTime(text) / 1_000_000n);
+  } catch (error) {
+    throw usageError(`${flag}: ${messageOf(error)}`, "Give RFC 3339, Unix seconds or now-15m.");
+  }
+}

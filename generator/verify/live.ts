@@ -1,0 +1,63 @@
+import { cachedBundle } from "../build/cache.ts";
+import { curatedCatalog } from "../catalog/catalog.ts";
+import { connect, type Remote, type Target } from "../client/connect.ts";
+import { usageError } from "../diagnostics/diagnostic.ts";
+import { type Plan, planStack, toolNamesOf } from "../plan/plan.ts";
+import { renderStack } from "../render/render.ts";
+import { builtinComponent } from "../stack/components.ts";
+import { type AccessLink, STACK_AGENT } from "../stack/stack.ts";
+
+const TOOL = "detect_drift";
+
+interface Page {
+  findings?: { component: string; kind: string; detail: string }[];
+  next_offset?: number;
+  error?: string;
+}
+
+export interface Live {
+  findings: string[];
+  /** What could not be checked. */
+  notes: string[];
+}
+
+/** Runs the stack agent's drift detection, in a server of its own, so the stack need not link it. */
+export async function verifyLive(plan: Plan, env: Record<string, string>): Promise<Live> {
+  const { stack, limits } = plan;
+  const component = builtinComponent(STACK_AGENT, curatedCatalog());
+  const to = component && { text: STACK_AGENT, component, sub: undefined };
+  const agent: AccessLink[] = to ? [{ to, access: "read", allow: [TOOL], deny: [], path: [] }] : [];
+  const backends = stack.accessLinks.filter((link) => stack.components.has(link.to.component.name));
+  const probing = planStack({
+    ...stack,
+    server: { ...stack.server, attributes: { limits } },
+    accessLinks: [...backends, ...agent],
+  });
+  const bundle = await cachedBundle({ plan: probing, files: renderStack(probing) });
+  return readDrift({ bundle, env, stderr: () => {} });
+}
+
+/** Asks the deployed server, which is the one that has the credentials and the network. */
+export function verifyDeployedLive(plan: Plan, remote: Remote): Promise<Live> {
+  if (toolNamesOf(plan).includes(TOOL)) return readDrift(remote);
+  const fix = `Link mcp to ${STACK_AGENT}, or run --live without --url.`;
+  throw usageError(`--live with --url needs the server to have ${TOOL}.`, fix);
+}
+
+async function readDrift(target: Target): Promise<Live> {
+  const session = await connect("2025", target);
+  const live: Live = { findings: [], notes: [] };
+  try {
+    for (let offset: number | undefined = 0; offset !== undefined; ) {
+      const page: Page = JSON.parse((await session.call(TOOL, { offset })).text);
+      if (page.error) live.findings.push(page.error);
+      for (const { component, kind, detail } of page.findings ?? []) {
+        live[kind === "unchecked" ? "notes" : "findings"].push(`${component}: ${kind}: ${detail}`);
+      }
+      offset = page.next_offset;
+    }
+    return live;
+  } finally {
+    await session.close();
+  }
+}
