@@ -204,3 +204,16 @@ it("verifies the server against a private CA", async () => {
   const stranger = await openClient(client, { ...env, CA: (await createCertificates()).ca.cert });
   expect((await stranger.fail("ch_list_tables")).error).toContain("TLS with ch failed");
 });
+
+it("runs reviewed queries with bound parameters", async () => {
+  const file = stack([{ to: "ch/web", access: "write", allow: ["ch_add", "ch_find"] }]);
+  const params = [{ name: "note" }];
+  file.components.ch.queries = {
+    add: { description: "Adds.", sql: "insert into url (id, note) values (77, $1)", params, writes: true },
+    find: { description: "Finds.", sql: "select id from url where note = $1", params },
+  };
+  const own = await startStack(file, env);
+  await own.call("ch_add", { note: "it's \\" });
+  expect((await own.call("ch_find", { note: "it's \\" })).rows).toEqual([[77]]);
+  expect((await own.call("ch_find", { note: "' or 1 --" })).rows).toEqual([]);
+});

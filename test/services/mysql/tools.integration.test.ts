@@ -191,3 +191,15 @@ it("serves more calls at once than it has connections", async () => {
   const results = await Promise.all(numbers.map((n) => query(`select ${n}`)));
   expect(results.map(({ rows }) => rows[0][0])).toEqual(numbers);
 });
+
+it("runs reviewed queries with bound parameters", async () => {
+  const file = db.stack([{ to: "db/orders", access: "write", allow: ["db_*"] }]);
+  const params = [{ name: "id", type: "integer" }];
+  file.components.db.queries = {
+    note: { description: "Adds a note.", sql: "insert into notes values (?)", params, writes: true },
+    echo: { description: "Echoes.", sql: "select ?", params: [{ name: "text" }] },
+  };
+  const own = await startStack(file, env);
+  expect(await own.call("db_note", { id: 99 })).toEqual({ rows_affected: 1 });
+  expect((await own.call("db_echo", { text: "' or 1 -- " })).rows).toEqual([["' or 1 -- "]]);
+});
