@@ -9,7 +9,7 @@ import { digestOf } from "./digest.ts";
 import { readServiceFolder, SERVICES } from "./service-folder.ts";
 import { type CatalogIndex, type ComponentType, DEFAULT_HOST } from "./types.ts";
 
-const BUNDLED = ["templates/runtime", "generator/build"];
+const BUNDLED = ["templates/runtime", "templates/schemas", "generator/build"];
 
 interface CatalogFile {
   links: CatalogIndex["links"];

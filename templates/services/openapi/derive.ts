@@ -7,13 +7,13 @@ import {
   quote,
   TooComplex,
   Unsupported,
-  versionOf,
-} from "./document.ts";
+} from "../../schemas/document.ts";
 import type { KeyPlace } from "./operation.ts";
 import { type Api, readOperation } from "./read-operation.ts";
 import { HEADER_NAME } from "./read-parameters.ts";
 import { keyFor, keySchemes } from "./read-security.ts";
 import { basePath, isPlainPath, type Route, routesOf } from "./routes.ts";
+import { versionOf } from "./version.ts";
 
 const SPEC = ["attributes", "spec"];
 const MOST_OPERATIONS = 3000;
@@ -41,8 +41,7 @@ function openDocument({ readDocument, error }: Derivation): Document | undefined
   const content = readDocument("spec");
   if (content === undefined) return undefined;
   const root = asNode(content);
-  const version = versionOf(root);
-  if (version) return new Document(root, version);
+  if (versionOf(root)) return new Document(root);
   const stated = root.openapi ?? root.swagger;
   const message =
     stated === undefined

@@ -8,11 +8,12 @@ import {
   type Node,
   quote,
   Unsupported,
-} from "./document.ts";
-import { type Body, type Field, isJsonType } from "./operation.ts";
+} from "../../schemas/document.ts";
+import { FILE, isFile } from "../../schemas/keywords.ts";
+import { portableSchema } from "../../schemas/portable-schema.ts";
+import { type Body, DIGITS, type Field, isJsonType } from "./operation.ts";
 import { described, inlineSchema, readEncoding } from "./read-parameters.ts";
-import { portableSchema } from "./schema.ts";
-import { FILE, isFile } from "./schema-keywords.ts";
+import { versionOf } from "./version.ts";
 
 const FORM = "application/x-www-form-urlencoded";
 const MULTIPART = "multipart/form-data";
@@ -32,7 +33,7 @@ export function readBody(
   parameters: Node[],
 ): BodyArgument | undefined {
   const request =
-    document.version === "2.0"
+    versionOf(document.root) === "2.0"
       ? swaggerBody(document, operation, parameters)
       : document.resolve(operation.requestBody);
   const offers = Object.entries(asNode(request.content))
@@ -42,7 +43,10 @@ export function readBody(
   for (const { type, kind, media } of offers) {
     if (!/^[ -~]+$/.test(type) || /^multipart\/(?!form-data)/i.test(type)) continue;
     const options = { nulls: kind === "json", files: kind !== "json" && kind !== "form" };
-    const given = portableSchema(document, described(media.schema, request), options);
+    const given = portableSchema(document, described(media.schema, request), {
+      ...options,
+      digits: DIGITS,
+    });
     const schema = argumentSchema(kind, type, given);
     if (!schema) continue;
     const fields = readFields(document, kind, schema, asNode(media.encoding));

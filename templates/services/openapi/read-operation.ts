@@ -1,5 +1,5 @@
 import type { DerivedTool, Schema } from "gen-stack/runtime";
-import { type Document, excerpt } from "./document.ts";
+import { type Document, excerpt } from "../../schemas/document.ts";
 import type { KeyPlace, Operation } from "./operation.ts";
 import { readBody } from "./read-body.ts";
 import { declaredParameters, readParameters } from "./read-parameters.ts";

@@ -7,8 +7,10 @@ import {
   type Node,
   quote,
   Unsupported,
-} from "./document.ts";
+} from "../../schemas/document.ts";
+import { portableSchema } from "../../schemas/portable-schema.ts";
 import {
+  DIGITS,
   type Encoding,
   isJsonType,
   type KeyPlace,
@@ -18,7 +20,7 @@ import {
   PLACEHOLDER,
   type Style,
 } from "./operation.ts";
-import { portableSchema } from "./schema.ts";
+import { versionOf } from "./version.ts";
 
 /** The first of each is the default. */
 const STYLES: Record<Location, Style[]> = {
@@ -76,7 +78,8 @@ export function readParameters(
   const offered: Argument[] = [];
   const withheld: string[] = [];
   for (const node of [...declared, ...undeclared]) {
-    if (document.version === "2.0" && (node.in === "body" || node.in === "formData")) continue;
+    if (versionOf(document.root) === "2.0" && (node.in === "body" || node.in === "formData"))
+      continue;
     const { name, place } = locate(node);
     if (credentials.has(identity(node))) continue;
     if (
@@ -100,7 +103,7 @@ export function readParameters(
 /** How a parameter, or a field of a form, is written. */
 export function readEncoding(document: Document, node: Node, place: Location): Encoding {
   const [usual = "form"] = STYLES[place];
-  if (document.version === "2.0") {
+  if (versionOf(document.root) === "2.0") {
     const format = asText(node.collectionFormat);
     return { style: COLLECTION_FORMATS.get(format) ?? usual, explode: format === "multi" };
   }
@@ -126,10 +129,11 @@ function readValue(
   const [mediaType = "", media] = Object.entries(asNode(node.content))[0] ?? [];
   const json = isJsonType(mediaType);
   const given =
-    document.version === "2.0" ? inlineSchema(node) : (asNode(media).schema ?? node.schema);
+    versionOf(document.root) === "2.0" ? inlineSchema(node) : (asNode(media).schema ?? node.schema);
   // Whatever it is called, an integer in a path identifies something.
   const name = place === "path" ? "id" : asText(node.name);
-  const schema = portableSchema(document, described(given, node), { name, nulls: json });
+  const options = { name, nulls: json, digits: DIGITS };
+  const schema = portableSchema(document, described(given, node), options);
   if (json) return { encoding: { style: "json", explode: false }, schema };
   if (mediaType && (schema.type === "object" || schema.type === "array")) {
     throw new Unsupported(`its parameter ${quote(node.name)} is sent as ${quote(mediaType)}`);

@@ -1,4 +1,11 @@
-import { asList, asNode, asText, type Document, type Node, Unsupported } from "./document.ts";
+import {
+  asList,
+  asNode,
+  asText,
+  type Document,
+  type Node,
+  Unsupported,
+} from "../../schemas/document.ts";
 import { isJsonType, type Operation } from "./operation.ts";
 
 type Replies = Pick<Operation, "accept" | "replyHeaders" | "paged">;

@@ -1,4 +1,4 @@
-import { asList, asNode, asText, type Document, type Node } from "./document.ts";
+import { asList, asNode, asText, type Document, type Node } from "../../schemas/document.ts";
 import type { KeyPlace } from "./operation.ts";
 import { HEADER_NAME } from "./read-parameters.ts";
 

@@ -1,6 +1,14 @@
 import type { Json } from "gen-stack/runtime";
-import { asList, asNode, asText, type Document, type Node, Unsupported } from "./document.ts";
+import {
+  asList,
+  asNode,
+  asText,
+  type Document,
+  type Node,
+  Unsupported,
+} from "../../schemas/document.ts";
 import { fitsSegment, PLACEHOLDER } from "./operation.ts";
+import { versionOf } from "./version.ts";
 
 const METHODS = ["get", "head", "post", "put", "patch", "delete", "options", "trace"];
 
@@ -38,8 +46,9 @@ export function checkRoute(document: Document, { method, path, item, operation }
 }
 
 /** The path of the document's first server. Its host is never used: the stack gives the address. */
-export function basePath({ root, version }: Document): string {
-  const url = version === "2.0" ? asText(root.basePath) : serverUrl(asList(root.servers)[0]);
+export function basePath({ root }: Document): string {
+  const url =
+    versionOf(root) === "2.0" ? asText(root.basePath) : serverUrl(asList(root.servers)[0]);
   const path = url.replace(/^([^/]*:)?\/\/[^/]*/, "");
   const segments = path.split("/").filter((segment) => segment !== "" && segment !== ".");
   return segments.map((segment) => `/${segment}`).join("");

@@ -6,7 +6,7 @@ import {
   type Schema,
   type Settings,
 } from "gen-stack/runtime";
-import { decode } from "./document.ts";
+import { decode } from "../../schemas/document.ts";
 import {
   fitsSegment,
   type Location,

@@ -1,11 +1,21 @@
 import type { Json, Schema } from "gen-stack/runtime";
 import { asList, asText, excerpt, type Node } from "./document.ts";
-import { DIGITS } from "./operation.ts";
 
 const LONGEST_DESCRIPTION = 300;
 const TYPES = ["string", "integer", "number", "boolean", "null", "array", "object"] as const;
 
 type Type = (typeof TYPES)[number];
+
+export interface SchemaOptions {
+  /** The parameter's name. */
+  name?: string;
+  /** Whether null can be sent, as it can only in JSON. */
+  nulls?: boolean;
+  files?: boolean;
+  /** The pattern under which a 64-bit integer may also come as text. Default: it may not. */
+  digits?: string;
+  longestDescription?: number;
+}
 
 export const FILE: Schema = {
   type: "object",
@@ -45,7 +55,7 @@ export function isFile(node: Node): boolean {
 }
 
 /** `name` is the field that holds the value. */
-export function scalarSchema(node: Node, type: Type, name: string): Schema {
+export function scalarSchema(node: Node, type: Type, name: string, digits?: string): Schema {
   const members = membersOf(node).flatMap((member) => {
     if (typeof member === "object") return [];
     if (type === "string") return [String(member)];
@@ -57,8 +67,8 @@ export function scalarSchema(node: Node, type: Type, name: string): Schema {
 
   const number: Schema = { type, ...numbersIn(node, "minimum", "maximum") };
   const wide = node.format ? /^u?int64$/.test(asText(node.format)) : /ids?$/i.test(name);
-  if (type === "number" || !wide || number.maximum !== undefined) return number;
-  return { anyOf: [number, { type: "string", pattern: DIGITS }] };
+  if (type === "number" || !wide || !digits || number.maximum !== undefined) return number;
+  return { anyOf: [number, { type: "string", pattern: digits }] };
 }
 
 export function numbersIn(node: Node, ...keywords: (keyof Schema)[]): Schema {
@@ -74,10 +84,10 @@ export function numbersIn(node: Node, ...keywords: (keyof Schema)[]): Schema {
  * With the keywords that are told to the model and left for the API to enforce. A pattern may be in
  * another dialect, or backtrack for ever.
  */
-export function describe(node: Node): string {
+export function describe(node: Node, longest = LONGEST_DESCRIPTION): string {
   const { format, pattern, exclusiveMinimum: above, exclusiveMaximum: below } = node;
   const notes = [
-    excerpt(node.description, LONGEST_DESCRIPTION),
+    excerpt(node.description, longest),
     node.deprecated === true && "Deprecated.",
     format && !/^(u?int\d*|float|double|binary)$/.test(asText(format)) && note("Format", format),
     pattern && note("Pattern", pattern),

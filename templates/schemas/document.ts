@@ -8,9 +8,7 @@ const WORK_PER_LOOKUP = 25;
 
 export type Node = { [key: string]: Json };
 
-export type Version = "2.0" | "3.0" | "3.1";
-
-/** Why an operation gets no tool. The message follows its name in a sentence. */
+/** Why something in a document gets no tool. The message follows its name in a sentence. */
 export class Unsupported extends Error {
   readonly fix: string;
 
@@ -51,24 +49,14 @@ export function quote(value: Json | undefined): string {
   return JSON.stringify(excerpt(value, 120));
 }
 
-/** YAML reads an unquoted `2.0` as the number 2. */
-export function versionOf(root: Node): Version | undefined {
-  const openapi = asText(root.openapi).trim();
-  if (/^3(\.0(\..*)?)?$/.test(openapi)) return "3.0";
-  if (/^3\.1(\..*)?$/.test(openapi)) return "3.1";
-  return /^2(\.0)?$/.test(asText(root.swagger).trim()) ? "2.0" : undefined;
-}
-
-/** An API document, and the references inside it. Nothing outside it is ever read. */
+/** An API document or a schema, and the references inside it. Nothing outside it is ever read. */
 export class Document {
   readonly root: Node;
-  readonly version: Version;
   readonly #targets = new Map<string, Json>();
   #work = 0;
 
-  constructor(root: Node, version: Version) {
+  constructor(root: Node) {
     this.root = root;
-    this.version = version;
   }
 
   spend(work: number): void {

@@ -9,7 +9,15 @@ import {
   type Node,
   Unsupported,
 } from "./document.ts";
-import { describe, FILE, isFile, numbersIn, scalarSchema, typesOf } from "./schema-keywords.ts";
+import {
+  describe,
+  FILE,
+  isFile,
+  numbersIn,
+  type SchemaOptions,
+  scalarSchema,
+  typesOf,
+} from "./keywords.ts";
 
 /** Objects are opened, the outermost first, until the schema has about this many bytes. */
 const ENOUGH_BYTES = 12_000;
@@ -20,14 +28,6 @@ const DEEPEST_OPENED = 32;
 const DEEPEST = 96;
 
 const NULL: Schema = { type: "null" };
-
-export interface SchemaOptions {
-  /** The parameter's name. */
-  name?: string;
-  /** Whether null can be sent, as it can only in JSON. */
-  nulls?: boolean;
-  files?: boolean;
-}
 
 /** A schema that can be written once it is known which objects inside it were opened. */
 type Draft = () => Schema;
@@ -83,13 +83,13 @@ export function portableSchema(
       if (type === "object") return () => opened?.() ?? { type };
       if (type === "array") return draftArray(recursive ? {} : node, name, trail);
       const file = type === "string" && options.files && isFile(node);
-      const scalar = file ? FILE : scalarSchema(node, type, name);
+      const scalar = file ? FILE : scalarSchema(node, type, name, options.digits);
       spend(scalar.enum?.join().length ?? 0);
       return () => scalar;
     });
     const choice = parts.find((part) => (part.anyOf ?? part.oneOf) && !outer.includes(part));
     const chosen = asList(choice?.anyOf ?? choice?.oneOf).map((each) => draft(each, name, trail));
-    const described = describe(node);
+    const described = describe(node, options.longestDescription);
     spend(described.length + name.length);
 
     return () => {
