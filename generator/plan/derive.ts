@@ -25,10 +25,10 @@ export function availableTools(stack: Stack, component: Component): AvailableToo
   const derived = derive({
     component: name,
     attributes,
-    readDocument(attribute) {
+    readDocument(attribute, ifMissing) {
       const file = attributes[attribute];
       if (typeof file !== "string") return undefined;
-      return stack.readDocument([...path, "attributes", attribute], file);
+      return stack.readDocument([...path, "attributes", attribute], file, ifMissing);
     },
     toolNames: (names) => toolNames(name, names),
     error: (at, message, fix) => source.error([...path, ...at], message, fix),

@@ -9,15 +9,16 @@ import { type Path, Source } from "../yaml/source.ts";
 import { toValue } from "../yaml/values.ts";
 
 const LARGEST_MEGABYTES = 16;
+const SAVE_IT = "Save it in the repository, and give its path from the stack file's folder.";
 
 /** Reads a JSON or YAML file that a stack names at `at`. A fault is reported there. */
-export type DocumentReader = (at: Path, file: string) => Json | undefined;
+export type DocumentReader = (at: Path, file: string, ifMissing?: string) => Json | undefined;
 
 export function documentReader(root: string, source: Source): DocumentReader {
-  return (at, file) => {
+  return (at, file, ifMissing) => {
     const path = join(root, dirname(source.file), file);
-    if (isAbsolute(file) || /:\/\/|\$\{/.test(file) || !existsSync(path)) {
-      const fix = "Save it in the repository, and give its path from the stack file's folder.";
+    if (!isRelativePath(file) || !existsSync(path)) {
+      const fix = (isRelativePath(file) && ifMissing) || SAVE_IT;
       return void source.error(at, `There is no file ${file}.`, fix);
     }
     // CI reads these from pull requests, and what it reads ends up in the output.
@@ -36,6 +37,10 @@ export function documentReader(root: string, source: Source): DocumentReader {
       return undefined;
     }
   };
+}
+
+export function isRelativePath(file: string): boolean {
+  return !isAbsolute(file) && !/:\/\/|\$\{/.test(file);
 }
 
 function parseDocument(name: string, text: string): Json {

@@ -4,7 +4,7 @@ import { invalidInput } from "../define/errors.ts";
 import type { Settings } from "../environment/settings.ts";
 import { parseExactJson } from "../results/exact-json.ts";
 import { HttpError, notJson, redirected, tooLarge } from "./http-errors.ts";
-import { exchange, type HttpReply } from "./http-exchange.ts";
+import { type ChunkListener, exchange, type HttpReply } from "./http-exchange.ts";
 
 const LARGEST_REPLY = 32 * 1024 * 1024;
 const MOST_REDIRECTS = 3;
@@ -30,6 +30,9 @@ export interface HttpRequest {
   raw?: boolean;
   /** Return a 303 as the reply. After a write, it can mean that the write is done. */
   seeOther?: boolean;
+  /** Follow a 307 or 308 inside the origin even for a write, since neither has run it. */
+  followMoves?: boolean;
+  onChunk?: ChunkListener;
   signal: AbortSignal;
 }
 
@@ -94,13 +97,15 @@ export function createHttpClient(settings: Settings, options: HttpOptions = {}):
       maxBytes: request.maxBytes ?? LARGEST_REPLY,
       decompress: !request.raw && method !== "HEAD",
       repeatable: safe,
+      onChunk: request.onChunk,
       signal: request.signal,
     });
     const { status, headers } = reply;
     if (status === 303 && request.seeOther) return reply;
     if (status >= 300 && status < 400 && headers.location) {
       const next = new URL(headers.location, url);
-      if (next.origin !== url.origin || !safe || redirects >= MOST_REDIRECTS) {
+      const moved = request.followMoves && (status === 307 || status === 308);
+      if (next.origin !== url.origin || !(safe || moved) || redirects >= MOST_REDIRECTS) {
         throw redirected(component, next);
       }
       return sendTo(next, request, redirects + 1);

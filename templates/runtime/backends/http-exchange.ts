@@ -17,8 +17,12 @@ export interface Exchange {
   decompress: boolean;
   /** Whether the request may be sent again when a kept-alive socket turns out to be dead. */
   repeatable: boolean;
+  onChunk?: ChunkListener;
   signal: AbortSignal;
 }
+
+/** Sees the body of a 2xx reply as it arrives. */
+export type ChunkListener = (chunk: Buffer, headers: IncomingMessage["headers"]) => void;
 
 export interface HttpReply {
   status: number;
@@ -40,6 +44,7 @@ export async function exchange(options: Exchange): Promise<HttpReply> {
       response.destroy();
       break;
     }
+    if ((response.statusCode ?? 0) < 300) options.onChunk?.(chunk, response.headers);
   }
   return {
     status: response.statusCode ?? 0,

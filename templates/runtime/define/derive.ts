@@ -11,8 +11,11 @@ export type DerivedTool = Declaration & {
 export interface Derivation {
   component: string;
   attributes: Record<string, Json>;
-  /** The JSON or YAML file that a `file` attribute names. Undefined once a fault is reported. */
-  readDocument(attribute: string): Json | undefined;
+  /**
+   * The JSON or YAML file that a `file` attribute names. Undefined once a fault is reported.
+   * `ifMissing` says how to get the file.
+   */
+  readDocument(attribute: string, ifMissing?: string): Json | undefined;
   /** `<component>_<name>` for each, unique, stable and of at most 48 characters from a-z, 0-9 and _. */
   toolNames(names: string[]): string[];
   /** `path` leads from the component to the place in the stack file, such as ["attributes", "spec"]. */
