@@ -8,6 +8,10 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 rmSync("dist", { recursive: true, force: true });
 
 const common = { bundle: true, packages: "external", platform: "node", target: "node20" };
+const servicesWith = (file) =>
+  readdirSync("templates/services").filter((folder) =>
+    existsSync(`templates/services/${folder}/${file}`),
+  );
 
 await build({
   ...common,
@@ -16,6 +20,12 @@ await build({
     index: "generator/index.ts",
     runtime: "templates/runtime/index.ts",
     "write-index": "generator/catalog/write-index.ts",
+    ...Object.fromEntries(
+      servicesWith("pin.ts").map((folder) => [
+        `pin/${folder}`,
+        `templates/services/${folder}/pin.ts`,
+      ]),
+    ),
   },
   outdir: "dist",
   chunkNames: "chunks/[name]-[hash]",
@@ -24,12 +34,9 @@ await build({
 });
 
 // Each is loaded only for a stack that links its service, and synchronously, hence CommonJS.
-const deriving = readdirSync("templates/services").filter((folder) =>
-  existsSync(`templates/services/${folder}/derive.ts`),
-);
 await build({
   ...common,
-  entryPoints: deriving.map((folder) => ({
+  entryPoints: servicesWith("derive.ts").map((folder) => ({
     in: `templates/services/${folder}/derive.ts`,
     out: folder,
   })),

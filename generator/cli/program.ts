@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { Command } from "commander";
 import { PACKAGE_ROOT } from "../package-root.ts";
 import { addGitOpsCommands } from "./gitops-commands.ts";
+import { addPinCommand } from "./pin-command.ts";
 import { addServerCommands } from "./server-commands.ts";
 import { addStackCommands } from "./stack-commands.ts";
 
@@ -20,5 +21,6 @@ export function createProgram(): Command {
   addStackCommands(program);
   addServerCommands(program);
   addGitOpsCommands(program);
+  addPinCommand(program);
   return program;
 }
