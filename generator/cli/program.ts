@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
 import { PACKAGE_ROOT } from "../package-root.ts";
+import { addCatalogCommand } from "./catalog-command.ts";
 import { addGitOpsCommands } from "./gitops-commands.ts";
 import { addPinCommand } from "./pin-command.ts";
 import { addServerCommands } from "./server-commands.ts";
@@ -22,5 +23,6 @@ export function createProgram(): Command {
   addServerCommands(program);
   addGitOpsCommands(program);
   addPinCommand(program);
+  addCatalogCommand(program);
   return program;
 }

@@ -9,6 +9,17 @@ import { fromMcp } from "../support/stacks.ts";
 
 const env = { PLANTED: AWKWARD_PASSWORD };
 
+/** For each service with a driver, text from it that survives minifying. */
+const DRIVERS = {
+  kafka: ["KafkaJSNonRetriableError"],
+  mcp_server: ["Version negotiation probe failed"],
+  mongodb: ["MongoServerSelectionError"],
+  mysql: ["PROTOCOL_SEQUENCE_TIMEOUT"],
+  postgres: ["SCRAM-SERVER-FIRST-MESSAGE", "wasm_parse_query"],
+  s3: ["accessKeyId is a required option"],
+  valkey: ["MaxRetriesPerRequestError"],
+};
+
 describe.each(SERVICE_TYPES)("$name", (type) => {
   let port;
   let reader;
@@ -48,6 +59,13 @@ describe.each(SERVICE_TYPES)("$name", (type) => {
       expect(new RegExp(`\\b${name}\\b`).test(code), name).toBe(false);
       expect((await reader.fail(name)).error).toContain("not available");
     }
+  });
+
+  it("bundles its own driver and no other", () => {
+    // The bundler breaks long strings over lines.
+    const code = readFileSync(writer.bundle, "utf8").replaceAll("\\\n", "");
+    const marks = Object.values(DRIVERS).flat();
+    expect(marks.filter((mark) => code.includes(mark))).toEqual(DRIVERS[type.service.folder] ?? []);
   });
 
   it("fails each call with advice while the backend is dead, and stays up", async () => {
