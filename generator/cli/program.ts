@@ -4,6 +4,7 @@ import { Command } from "commander";
 import { PACKAGE_ROOT } from "../package-root.ts";
 import { addCatalogCommand } from "./catalog-command.ts";
 import { addGitOpsCommands } from "./gitops-commands.ts";
+import { addInputCommands } from "./input-commands.ts";
 import { addPinCommand } from "./pin-command.ts";
 import { addServerCommands } from "./server-commands.ts";
 import { addStackCommands } from "./stack-commands.ts";
@@ -24,5 +25,6 @@ export function createProgram(): Command {
   addGitOpsCommands(program);
   addPinCommand(program);
   addCatalogCommand(program);
+  addInputCommands(program);
   return program;
 }
