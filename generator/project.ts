@@ -35,6 +35,8 @@ export interface Project {
   /** No stack was named, so output that belongs to no stack is stale. */
   complete: boolean;
   diagnostics: Diagnostic[];
+  /** Those of the stack files themselves, before any document that they name was read. */
+  ofReading: Diagnostic[];
 }
 
 export const NO_STACKS = problem(
@@ -79,6 +81,7 @@ export async function inspectProject(options: ProjectOptions): Promise<Project> 
   const selected = sortedBy(stacks.filter(isSelected), ({ name }) => name);
   const policy = findPolicy(root);
   const rules = policy ? readPolicy(policy, catalog) : [];
+  const ofReading = diagnosticsOf(selected);
   const plans = selected.map((stack) => planStack(stack, rules));
   const diagnostics = [
     ...ofTemplates,
@@ -86,7 +89,7 @@ export async function inspectProject(options: ProjectOptions): Promise<Project> 
     ...unreadable.filter(isSelected).flatMap((each) => each.diagnostics),
     ...diagnosticsOf(selected),
   ];
-  return { root, catalog, rules, plans, complete: names.length === 0, diagnostics };
+  return { root, catalog, rules, plans, complete: names.length === 0, diagnostics, ofReading };
 }
 
 /** A project whose selected stacks are all valid. */

@@ -12,7 +12,7 @@ export const REFERENCE_FILE = join(PACKAGE_ROOT, "docs/tools.md");
 const { markdown, code } = ESCAPERS;
 
 export function renderToolReference(catalog: Catalog): string {
-  const services = catalog.index.types.filter(isService);
+  const services = [...catalog.index.types, ...catalog.index.builtins].filter(isService);
   const others = catalog.index.types.filter((type) => !isService(type));
   const blocks = [
     "<!-- Generated from templates/ by `npm run docs`. Do not edit. -->",
@@ -42,7 +42,10 @@ function describeService(catalog: Catalog, type: ServiceType): string[] {
   if (!service) return [];
   const guide = `services/${type.service.folder}.md`;
   const facts = [
-    `${markdown(title)}, in the category ${category}, by default at ${code(`${host}:${port}`)}.`,
+    type.service.origin === "builtin"
+      ? `${markdown(title)}. It is built in: link to it without declaring it.`
+      : `${markdown(title)}, in the category ${category}, by default at ${code(`${host}:${port}`)}.`,
+    type.service.queries && "Each of a component's reviewed `queries` is a tool too.",
     aliases.length > 0 && `Also called ${codes(aliases)}.`,
     service.derives && "Its tools come from the file that the component names.",
     existsSync(join(PACKAGE_ROOT, "docs", guide)) && `See [the guide](${guide}).`,
@@ -50,7 +53,7 @@ function describeService(catalog: Catalog, type: ServiceType): string[] {
   return [
     `## ${name}`,
     facts.filter(Boolean).join(" "),
-    `Tested against: ${markdown(service.tested_against)}`,
+    ...(service.tested_against ? [`Tested against: ${markdown(service.tested_against)}`] : []),
     ...table(
       ["Tool", "Access", "Arguments", "Description"],
       service.tools.map((tool) => [

@@ -147,8 +147,9 @@ links:
   - { from: deploys, to: cluster/market }
 
   # What agents may reach. Payouts, logins, sessions and shipping labels are not here.
+  - { from: mcp, to: stack_agent }
   - { from: mcp, to: orders, access: write, deny: [orders_refund_order] }
-  - { from: mcp, to: helpdesk, access: write }
+  - { from: mcp, to: helpdesk, access: approve }
   - { from: mcp, to: db/orders }
   - { from: mcp, to: accounts/sellers }
   - { from: mcp, to: inventory/stock }
@@ -162,6 +163,6 @@ links:
   - { from: mcp, to: metrics }
   - { from: mcp, to: logs }
   - { from: mcp, to: dashboards/market, access: write }
-  - { from: mcp, to: cluster/market, access: write, deny: [kubectl_rollout_undo] }
+  - { from: mcp, to: cluster/market, access: approve, deny: [kubectl_rollout_undo] }
   - { from: mcp, to: cluster/data }
   - { from: mcp, to: deploys/market }

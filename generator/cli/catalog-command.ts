@@ -14,10 +14,12 @@ export function addCatalogCommand(program: Command): void {
     example: "gen-stack catalog postgres",
     reports: true,
   }).action(async (type: string | undefined, _flags, command: Command) => {
-    const { catalog } = await import("../commands/catalog.ts");
-    finish(catalog(type), flagsOf(command), ({ types }) =>
-      type === undefined ? describeAll(types) : types.flatMap(describeOne),
-    );
+    const flags = flagsOf(command);
+    const { listCatalog } = await import("../commands/catalog.ts");
+    finish(await listCatalog({ root: flags.root, type }), flags, ({ types, builtins }) => {
+      const all = [...types, ...builtins];
+      return type === undefined ? describeAll(all) : all.flatMap(describeOne);
+    });
   });
 }
 
@@ -48,7 +50,7 @@ function describeOne(type: TypeEntry): string[] {
   const facts = [
     ["aliases", aliases.join(", ")],
     ["category", category],
-    ["address", `${host}:${port}`],
+    ["address", host && `${host}:${port}`],
     ["images", images.join(", ")],
     ["links to", links_to.join(", ")],
     ["tested against", service?.tested_against ?? ""],

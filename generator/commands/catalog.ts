@@ -1,20 +1,33 @@
-import { curatedCatalog } from "../catalog/catalog.ts";
+import { resolve } from "node:path";
 import { describeType, type TypeEntry } from "../catalog/entry.ts";
-import { usageError } from "../diagnostics/diagnostic.ts";
+import { catalogOf } from "../catalog/own-templates.ts";
+import { type Diagnostic, hasErrors, usageError } from "../diagnostics/diagnostic.ts";
 import { suggest } from "../diagnostics/suggest.ts";
 
-export interface CatalogReport {
-  ok: true;
-  types: TypeEntry[];
+export interface CatalogOptions {
+  /** The repository whose own services are listed too. */
+  root?: string;
+  /** A name or an alias. Default: all. */
+  type?: string;
 }
 
-/** Every type, or the one with this name or alias. */
-export function catalog(name?: string): CatalogReport {
-  const all = curatedCatalog();
-  if (name === undefined) {
-    return { ok: true, types: all.index.types.map((type) => describeType(all, type)) };
+export interface CatalogReport {
+  ok: boolean;
+  types: TypeEntry[];
+  /** What `mcp` can link to without declaring it. */
+  builtins: TypeEntry[];
+  diagnostics: Diagnostic[];
+}
+
+export async function listCatalog({ root = ".", type }: CatalogOptions): Promise<CatalogReport> {
+  const { catalog, diagnostics } = await catalogOf(resolve(root));
+  const [types = [], builtins = []] = [catalog.index.types, catalog.index.builtins].map((list) =>
+    list
+      .filter(({ name, aliases }) => type === undefined || [name, ...aliases].includes(type))
+      .map((each) => describeType(catalog, each)),
+  );
+  if (type !== undefined && types.length + builtins.length === 0) {
+    throw usageError(`There is no type "${type}".`, suggest(type, catalog.names()));
   }
-  const type = all.find(name);
-  if (!type) throw usageError(`There is no type "${name}".`, suggest(name, all.names()));
-  return { ok: true, types: [describeType(all, type)] };
+  return { ok: !hasErrors(diagnostics), types, builtins, diagnostics };
 }

@@ -15,11 +15,9 @@ import { type Pinner, pinnerOf } from "../pin/pinner.ts";
 import { secretVariablesOf } from "../plan/variables.ts";
 import { inspectProject } from "../project.ts";
 import { printJson } from "../render/literal.ts";
-import { readStack } from "../stack/read.ts";
 import type { Component, Stack } from "../stack/stack.ts";
 import { replaceFile } from "../write/apply.ts";
 import { readText } from "../yaml/read-text.ts";
-import { Source } from "../yaml/source.ts";
 import type { StackOptions } from "./serve.ts";
 
 const TIME_LIMIT_MS = 60_000;
@@ -69,16 +67,13 @@ export async function pin(options: PinOptions): Promise<PinReport> {
 
 /** Faults that planning finds are let pass, since a missing or outdated pin causes them. */
 async function readSoundStack(options: PinOptions): Promise<{ root: string; stack: Stack }> {
-  const { root, catalog, plans, diagnostics } = await inspectProject({
+  const { root, plans, diagnostics, ofReading } = await inspectProject({
     root: options.root,
     stacks: [options.stack],
   });
   const stack = plans[0]?.stack;
   if (!stack) throw new GenStackError(diagnostics);
-  const { file } = stack.source;
-  const unplanned = new Source(file, readText(join(root, file), file));
-  readStack(root, unplanned, catalog);
-  if (hasErrors(unplanned.diagnostics)) throw new GenStackError(unplanned.diagnostics);
+  if (hasErrors(ofReading)) throw new GenStackError(ofReading);
   return { root, stack };
 }
 

@@ -31,6 +31,7 @@ it("gives each name, alias, image and tool to one type", () => {
 
 it("lists every type and tool, and marks the tools that write", async () => {
   const words = (await cli(["catalog"])).stdout.split(/[\s,]+/);
+  expect(words).toContain("query_topology");
   const tools = types
     .flatMap(toolsOf)
     .map(({ name, access }) => name + (access === "write" ? "*" : ""));
