@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { Command } from "commander";
 import { PACKAGE_ROOT } from "../package-root.ts";
 import { addCatalogCommand } from "./catalog-command.ts";
+import { addConnectCommand } from "./connect-command.ts";
 import { addGitOpsCommands } from "./gitops-commands.ts";
 import { addInputCommands } from "./input-commands.ts";
 import { addPinCommand } from "./pin-command.ts";
@@ -25,6 +26,7 @@ export function createProgram(): Command {
   addGitOpsCommands(program);
   addPinCommand(program);
   addCatalogCommand(program);
+  addConnectCommand(program);
   addInputCommands(program);
   return program;
 }
