@@ -10,7 +10,12 @@ import { digestOf } from "./digest.ts";
 import { readServiceFolder } from "./service-folder.ts";
 import { type CatalogIndex, type ComponentType, DEFAULT_HOST, SERVICES } from "./types.ts";
 
-const BUNDLED = ["templates/runtime", "templates/extensions", "generator/build"];
+const BUNDLED = [
+  "templates/runtime",
+  "templates/extensions",
+  "templates/schemas",
+  "generator/build",
+];
 
 interface CatalogFile {
   links: CatalogIndex["links"];
