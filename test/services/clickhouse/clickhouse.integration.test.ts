@@ -209,7 +209,12 @@ it("runs reviewed queries with bound parameters", async () => {
   const file = stack([{ to: "ch/web", access: "write", allow: ["ch_add", "ch_find"] }]);
   const params = [{ name: "note" }];
   file.components.ch.queries = {
-    add: { description: "Adds.", sql: "insert into url (id, note) values (77, $1)", params, writes: true },
+    add: {
+      description: "Adds.",
+      sql: "insert into url (id, note) values (77, $1)",
+      params,
+      writes: true,
+    },
     find: { description: "Finds.", sql: "select id from url where note = $1", params },
   };
   const own = await startStack(file, env);

@@ -196,7 +196,12 @@ it("runs reviewed queries with bound parameters", async () => {
   const file = db.stack([{ to: "db/orders", access: "write", allow: ["db_*"] }]);
   const params = [{ name: "id", type: "integer" }];
   file.components.db.queries = {
-    note: { description: "Adds a note.", sql: "insert into notes values (?)", params, writes: true },
+    note: {
+      description: "Adds a note.",
+      sql: "insert into notes values (?)",
+      params,
+      writes: true,
+    },
     echo: { description: "Echoes.", sql: "select ?", params: [{ name: "text" }] },
   };
   const own = await startStack(file, env);
