@@ -1,6 +1,6 @@
 import { mustRun } from "./repo.ts";
 
-const ENV = {
+export const GIT_ENV = {
   GIT_CONFIG_GLOBAL: "/dev/null",
   GIT_AUTHOR_NAME: "test",
   GIT_AUTHOR_EMAIL: "test@example.com",
@@ -9,7 +9,7 @@ const ENV = {
 };
 
 export async function git(cwd, args, { env, ...options } = {}) {
-  return (await mustRun("git", args, { cwd, env: { ...ENV, ...env }, ...options })).trim();
+  return (await mustRun("git", args, { cwd, env: { ...GIT_ENV, ...env }, ...options })).trim();
 }
 
 /** Commits everything in the folder, which becomes a repository if it is none yet. */

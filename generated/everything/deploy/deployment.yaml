@@ -26,7 +26,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "everything-mcp:39b28f0c3f63a31b"
+          image: "everything-mcp:79dbf81ebd460979"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -23,7 +23,7 @@ const role = `gen_stack_${account}`;
 const roles = [{ role, db: "admin" }];
 
 const existing = source.getUser(account);
-if (existing && existing.roles.some((held) => held.role !== role)) {
+if (existing?.roles.some((held) => held.role !== role)) {
   throw new Error(`${account} has other roles. Give the server an account of its own.`);
 }
 

@@ -26,7 +26,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "reporting-mcp:d06572aa0ea4b879"
+          image: "reporting-mcp:b82d0b3da55cd71c"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -13,7 +13,7 @@ export interface Target extends Pick<Call, "reach" | "caller" | "permitWrite"> {
 /** Runs work on a component within the limits on time and concurrency. */
 export class Limiter {
   readonly #limits: Limits;
-  readonly #running = new Map<(reason: Error) => void, Promise<unknown>>();
+  readonly #running = new Set<(reason: Error) => void>();
 
   constructor(limits: Limits) {
     this.#limits = limits;
@@ -52,7 +52,7 @@ export class Limiter {
     const timer = setTimeout(() => stop(timedOut(instance.name, seconds)), seconds * 1000);
     signal?.addEventListener("abort", cancel);
     instance.callsInFlight += 1;
-    this.#running.set(stop, result);
+    this.#running.add(stop);
     try {
       return await result;
     } finally {
@@ -63,12 +63,7 @@ export class Limiter {
     }
   }
 
-  /** Waits for the calls in flight, and cancels those that outlast the grace period. */
-  async drain(graceMs: number): Promise<void> {
-    const timer = setTimeout(() => {
-      for (const stop of this.#running.keys()) stop(cancelled());
-    }, graceMs);
-    while (this.#running.size > 0) await Promise.allSettled(this.#running.values());
-    clearTimeout(timer);
+  cancelAll(): void {
+    for (const stop of this.#running) stop(cancelled());
   }
 }

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { type Caller, mayUse } from "../define/caller.ts";
 import type { Limits } from "../define/config.ts";
 import { refusal } from "../define/errors.ts";
@@ -45,6 +46,7 @@ export class Pipeline {
   readonly metrics = new Metrics();
   readonly observers: Observer[] = [];
   readonly #parts: Parts;
+  #open = 0;
 
   constructor(parts: Parts) {
     this.#parts = parts;
@@ -75,6 +77,15 @@ export class Pipeline {
       this.#parts.rateLimit?.take(request.caller.name);
       return work();
     });
+  }
+
+  /** Waits until each call that has begun has ended, and cancels those that outlast the grace. */
+  async settled(graceMs: number): Promise<void> {
+    const deadline = performance.now() + graceMs;
+    do {
+      if (performance.now() > deadline) this.#parts.limiter.cancelAll();
+      await sleep(5);
+    } while (this.#open > 0);
   }
 
   async #run(attempt: Attempt, entry: Entry | undefined): Promise<object> {
@@ -109,6 +120,7 @@ export class Pipeline {
     const { limits, redactor, audit } = this.#parts;
     const started = performance.now();
     let result: CallResult & { error?: string };
+    this.#open += 1;
     try {
       // Redaction comes first: a cut could leave half of a secret that no longer matches.
       const text = fitResult(redactor.json(JSON.stringify(await work())), limits.result_bytes);
@@ -116,6 +128,7 @@ export class Pipeline {
     } catch (error) {
       result = await this.#failure(attempt, error);
     }
+    this.#open -= 1;
     const elapsed = performance.now() - started;
     const { outcome, error } = result;
     const duration_ms = Math.round(elapsed * 100) / 100;

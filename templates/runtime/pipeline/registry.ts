@@ -25,6 +25,7 @@ export interface Entry {
 export interface Registry {
   entries: Map<string, Entry>;
   instances: Instance[];
+  asksForApproval: boolean;
 }
 
 /** Joins the tool files with the links. A tool that no link grants is not registered. */
@@ -49,7 +50,12 @@ export async function loadRegistry(
     }
   }
   entries.sort((a, b) => (a.tool.name < b.tool.name ? -1 : 1));
-  return { entries: new Map(entries.map((entry) => [entry.tool.name, entry])), instances };
+  const asksForApproval = entries.some(({ routes }) => routes.some(({ approval }) => approval));
+  return {
+    entries: new Map(entries.map((entry) => [entry.tool.name, entry])),
+    instances,
+    asksForApproval,
+  };
 }
 
 function route(instance: Instance, tool: Tool): Route {

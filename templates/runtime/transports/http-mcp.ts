@@ -1,25 +1,17 @@
 import { randomUUID } from "node:crypto";
+import { setMaxListeners } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { toNodeHandler } from "@modelcontextprotocol/node";
-import {
-  classifyInboundRequest,
-  createMcpHandler,
-  isJSONRPCRequest,
-  type JSONRPCMessage,
-  type JSONRPCRequest,
-  type Server,
-  SUPPORTED_PROTOCOL_VERSIONS,
-  type Transport,
-} from "@modelcontextprotocol/server";
+import type { Socket } from "node:net";
 import type { Caller } from "../define/caller.ts";
 import { isRecord } from "../define/schema.ts";
 import { added, type Runtime, toolboxOf } from "../runtime.ts";
 import { HttpRefusal, readJson, requireMethod, sendJson } from "./http-messages.ts";
-import { createMcpServer } from "./mcp-server.ts";
+import type { Peer } from "./mcp-shapes.ts";
+import { asPlainRequest, LEGACY_VERSIONS, shortcut } from "./shortcut.ts";
 
-const LARGEST_BATCH = 50;
+const hangUps = new WeakMap<Socket, AbortSignal>();
 
-/** Answers `POST /mcp` for both protocol eras. Each request gets its own server and leaves no state. */
+/** Answers `POST /mcp`. */
 export async function answerMcp(
   runtime: Runtime,
   caller: Caller,
@@ -28,38 +20,31 @@ export async function answerMcp(
 ): Promise<void> {
   requireMethod(request, "POST");
   const body = await readJson(request);
-  const version = request.headers["mcp-protocol-version"]?.toString();
-  const traceparent = request.headers.traceparent?.toString();
-  const open = (): Server => createMcpServer(runtime, { caller, transport: "http", traceparent });
   if (caller.token && caller.access === "read") await askForWriteScope(runtime, caller, body);
-  const route = classifyInboundRequest({
-    httpMethod: "POST",
-    protocolVersionHeader: version,
-    body,
-  });
-  if (route.kind !== "legacy") {
-    request.headers["content-type"] = "application/json";
-    return toNodeHandler(createMcpHandler(open, { legacy: "reject" }))(request, response, body);
+  const { traceparent, "mcp-protocol-version": version } = request.headers;
+  const peer: Peer = { caller, transport: "http", traceparent: traceparent?.toString() };
+  const legacy = version === undefined || LEGACY_VERSIONS.includes(`${version}`);
+  const plain = legacy ? asPlainRequest(body) : undefined;
+  const reply = plain && shortcut(runtime, peer, plain, hangUpOf(request.socket));
+  if (reply === undefined) {
+    const { answerWithSdk } = await import("./http-sdk.ts");
+    return answerWithSdk(runtime, peer, { request, body }, response);
   }
-
-  if (version && !SUPPORTED_PROTOCOL_VERSIONS.includes(version)) {
-    const supported = SUPPORTED_PROTOCOL_VERSIONS.join(", ");
-    throw new HttpRefusal(400, `Unsupported MCP-Protocol-Version. Use one of ${supported}.`);
-  }
-  const requests = [body].flat().filter(isJSONRPCRequest);
-  if (requests.length > LARGEST_BATCH) {
-    throw new HttpRefusal(400, `A batch holds at most ${LARGEST_BATCH} requests.`);
-  }
-  if (requests.length === 0) return void response.writeHead(202).end();
   // Scripts written for stateful servers expect an id. It is never read back.
-  if (route.reason === "initialize") response.setHeader("mcp-session-id", randomUUID());
+  if (plain?.method === "initialize") response.setHeader("mcp-session-id", randomUUID());
+  sendJson(response, 200, await reply);
+}
 
-  const servers = requests.map((message) => ({ server: open(), message: withDefaults(message) }));
-  response.once("close", () => {
-    for (const { server } of servers) void server.close();
-  });
-  const replies = await Promise.all(servers.map(({ server, message }) => ask(server, message)));
-  sendJson(response, 200, JSON.stringify(Array.isArray(body) ? replies : replies[0]));
+/** A client gives up on a request by closing its connection, so one signal serves all on it. */
+function hangUpOf(socket: Socket): AbortSignal {
+  const known = hangUps.get(socket);
+  if (known) return known;
+  const controller = new AbortController();
+  setMaxListeners(0, controller.signal);
+  if (socket.destroyed) controller.abort();
+  socket.once("close", () => controller.abort());
+  hangUps.set(socket, controller.signal);
+  return controller.signal;
 }
 
 /** A 403 tells an OAuth client to fetch a token with more scope, which a tool's error cannot. */
@@ -77,27 +62,4 @@ async function askForWriteScope(runtime: Runtime, caller: Caller, body: unknown)
       "mcp:read mcp:write",
     ),
   });
-}
-
-/** The SDK's own 2025 transport insists on SSE and on headers that curl does not send. */
-function ask(server: Server, request: JSONRPCRequest): Promise<JSONRPCMessage | undefined> {
-  return new Promise((resolve, reject) => {
-    const transport: Transport = {
-      async start() {},
-      async send(message) {
-        if (!("method" in message)) resolve(message);
-      },
-      async close() {
-        transport.onclose?.();
-        resolve(undefined);
-      },
-    };
-    server.connect(transport).then(() => transport.onmessage?.(request), reject);
-  });
-}
-
-function withDefaults(request: JSONRPCRequest): JSONRPCRequest {
-  if (request.method !== "initialize") return request;
-  const clientInfo = { name: "unknown", version: "0" };
-  return { ...request, params: { capabilities: {}, clientInfo, ...request.params } };
 }

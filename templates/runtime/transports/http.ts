@@ -41,11 +41,10 @@ export async function listenOnHttp(
       for (const response of open) {
         if (!response.headersSent) response.setHeader("connection", "close");
       }
-      await runtime.limiter.drain(runtime.config.limits.timeout_seconds * 1000);
+      await runtime.pipeline.settled(runtime.config.limits.timeout_seconds * 1000);
       // Subscription streams and stalled uploads never end by themselves.
       await Promise.race([closed, sleep(1000)]);
-      await runtime.limiter.drain(runtime.config.limits.timeout_seconds * 1000);
-      await sleep(0);
+      await runtime.pipeline.settled(runtime.config.limits.timeout_seconds * 1000);
       server.closeAllConnections();
     },
   };

@@ -32,3 +32,12 @@ export function toolResult({ outcome, text }: CallResult): {
 export function traceparentOf(meta: unknown): string | undefined {
   return isRecord(meta) && typeof meta.traceparent === "string" ? meta.traceparent : undefined;
 }
+
+/** A greeting typed by hand leaves these out. */
+export function withDefaults<Request extends { method: string; params?: object }>(
+  request: Request,
+): Request {
+  if (request.method !== "initialize") return request;
+  const clientInfo = { name: "unknown", version: "0" };
+  return { ...request, params: { capabilities: {}, clientInfo, ...request.params } };
+}

@@ -1,43 +1,99 @@
-import { PassThrough, type Writable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import { StdioServerTransport, serveStdio } from "@modelcontextprotocol/server/stdio";
+import { messageOf } from "../define/errors.ts";
+import { isRecord } from "../define/schema.ts";
 import type { Listener, Runtime } from "../runtime.ts";
-import { createMcpServer } from "./mcp-server.ts";
 import type { Peer } from "./mcp-shapes.ts";
+import { asPlainRequest, type PlainRequest, shortcut } from "./shortcut.ts";
+import type { SdkConnection } from "./stdio-sdk.ts";
 
 /** Long enough to answer requests piped in by hand, and shorter than clients wait for an exit. */
 const GRACE_MS = 1500;
+const LARGEST_MESSAGE = 10 * 1024 * 1024;
 
 const PEER: Peer = { caller: { name: "stdio", access: "write" }, transport: "stdio" };
 
-export function listenOnStdio(runtime: Runtime, stdout: Writable): Listener {
-  // The SDK drops calls in flight as soon as its input ends, so it gets an input that stays open.
-  const input = new PassThrough();
-  process.stdin.pipe(input, { end: false });
-  const transport = new StdioServerTransport(input, stdout);
-  const handle = serveStdio(() => createMcpServer(runtime, PEER), {
-    transport,
-    onerror: (error) => runtime.log(error.message),
-  });
+/** `write` is the only way to stdout. */
+export function listenOnStdio(
+  runtime: Runtime,
+  write: (text: string, done?: () => void) => void,
+): Listener {
+  const inFlight = new Map<unknown, AbortController>();
+  let sdk: Promise<SdkConnection> | undefined;
+  let greeting: PlainRequest | undefined;
+
+  function receive(line: string): void {
+    const message = parse(line);
+    if (!isRecord(message)) return void runtime.log("a line on stdin is not a JSON-RPC message");
+    // Once the SDK has a connection that did not begin with a plain greeting, all of it is the SDK's.
+    if ((greeting || !sdk) && answer(message)) return;
+    sdk ??= import("./stdio-sdk.ts").then(({ connectSdk }) =>
+      connectSdk(runtime, PEER, write, greeting),
+    );
+    sdk
+      .then((connection) => connection.receive(line))
+      .catch((error) => runtime.log(messageOf(error)));
+  }
+
+  function answer(message: Record<string, unknown>): boolean {
+    if (message.method === "notifications/initialized") return true;
+    if (message.method === "notifications/cancelled" && isRecord(message.params)) {
+      const call = inFlight.get(message.params.requestId);
+      call?.abort();
+      return call !== undefined || !sdk;
+    }
+    const request = asPlainRequest(message);
+    if (!request) return false;
+    const call = new AbortController();
+    const reply = shortcut(runtime, PEER, request, call.signal);
+    if (reply === undefined) return false;
+    if (request.method === "initialize") greeting = request;
+    if (typeof reply === "string") write(`${reply}\n`);
+    else {
+      inFlight.set(request.id, call);
+      void reply.then((text) => {
+        inFlight.delete(request.id);
+        if (!call.signal.aborted) write(`${text}\n`);
+      });
+    }
+    return true;
+  }
+
   return {
     ended: new Promise((resolve) => {
+      readLines(receive, () => {
+        runtime.log("a message on stdin is larger than 10 MB");
+        resolve();
+      });
       process.stdin.once("end", resolve).once("error", resolve);
       process.stdout.on("error", resolve);
-      // The transport closes itself on a message that is too large.
-      const closed = transport.onclose;
-      transport.onclose = () => {
-        closed?.();
-        resolve();
-      };
     }),
     async stop(): Promise<void> {
-      process.stdin.unpipe(input);
-      // Requests that were already read take a moment to reach the pipeline.
-      await sleep(50);
-      await runtime.limiter.drain(GRACE_MS);
-      await sleep(0);
-      await handle.close();
-      await new Promise((resolve) => stdout.end(resolve));
+      process.stdin.removeAllListeners("data").pause();
+      const connection = await sdk;
+      // Requests that the SDK has been given take a moment to reach the pipeline.
+      await sleep(connection ? 50 : 0);
+      await runtime.pipeline.settled(GRACE_MS);
+      await connection?.close();
+      await new Promise<void>((resolve) => write("", resolve));
     },
   };
+}
+
+function readLines(receive: (line: string) => void, overflow: () => void): void {
+  let pending = "";
+  process.stdin.setEncoding("utf8").on("data", (chunk: string) => {
+    const lines = chunk.split("\n");
+    lines[0] = pending + lines[0];
+    pending = lines.pop() ?? "";
+    for (const line of lines) if (line.trim()) receive(line);
+    if (pending.length > LARGEST_MESSAGE) overflow();
+  });
+}
+
+function parse(line: string): unknown {
+  try {
+    return JSON.parse(line);
+  } catch {
+    return undefined;
+  }
 }

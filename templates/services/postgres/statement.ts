@@ -1,6 +1,5 @@
 import { invalidInput, refusal } from "gen-stack/runtime";
-import { loadModule, parse } from "libpg-query";
-import wasm from "libpg-query/wasm/libpg-query.wasm";
+import type { ParseResult } from "libpg-query";
 
 /** What Postgres's own parser finds in one statement. */
 export interface Statement {
@@ -16,11 +15,11 @@ export interface Statement {
   relations: Set<string>;
 }
 
-let loading: Promise<void> | undefined;
+let parser: Promise<(sql: string) => Promise<ParseResult>> | undefined;
 
 export async function parseStatement(sql: string): Promise<Statement> {
-  loading ??= loadModule({ wasm });
-  await loading;
+  parser ??= import("./parser.ts").then(({ loadParser }) => loadParser());
+  const parse = await parser;
   const { stmts = [] } = await parse(sql).catch((error: Error) => {
     throw invalidInput(`The SQL does not parse: ${error.message}.`, "Correct it and call again.");
   });
