@@ -5,6 +5,7 @@ import { PACKAGE_ROOT } from "../package-root.ts";
 import { addCatalogCommand } from "./catalog-command.ts";
 import { addConnectCommand } from "./connect-command.ts";
 import { addGitOpsCommands } from "./gitops-commands.ts";
+import { addGraphCommand } from "./graph-command.ts";
 import { addInputCommands } from "./input-commands.ts";
 import { addPinCommand } from "./pin-command.ts";
 import { addServerCommands } from "./server-commands.ts";
@@ -27,6 +28,7 @@ export function createProgram(): Command {
   addPinCommand(program);
   addCatalogCommand(program);
   addConnectCommand(program);
+  addGraphCommand(program);
   addInputCommands(program);
   return program;
 }
