@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
 import { PACKAGE_ROOT } from "../package-root.ts";
+import { addAuditCommand } from "./audit-command.ts";
 import { addCatalogCommand } from "./catalog-command.ts";
 import { addConnectCommand } from "./connect-command.ts";
 import { addGitOpsCommands } from "./gitops-commands.ts";
@@ -30,5 +31,6 @@ export function createProgram(): Command {
   addConnectCommand(program);
   addGraphCommand(program);
   addInputCommands(program);
+  addAuditCommand(program);
   return program;
 }
