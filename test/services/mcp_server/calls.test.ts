@@ -30,7 +30,15 @@ beforeAll(async () => {
 
 it("verifies with no upstream at hand", async () => {
   const { stacks } = await verify({ root: built.repo.root });
-  expect(stacks).toEqual([{ stack: "s", tools: 3, findings: [] }]);
+  expect(stacks).toMatchObject([{ stack: "s", tools: 3, findings: [] }]);
+});
+
+it("probes the upstream's login under verify --live", async () => {
+  const upstream = await startUpstream({ tools: TOOLS, token: TOKEN });
+  const live = async (env) => (await verify({ root: built.repo.root, live: true, env })).stacks[0];
+  expect((await live(envOf(upstream))).findings).toEqual([]);
+  const wrong = await live({ ...envOf(upstream), DESK_TOKEN: "another-token" });
+  expect(wrong.findings.join()).toContain("desk answered 401");
 });
 
 it.each([
