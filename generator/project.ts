@@ -11,6 +11,7 @@ import {
 } from "./diagnostics/diagnostic.ts";
 import { suggest } from "./diagnostics/suggest.ts";
 import { type Plan, planStack } from "./plan/plan.ts";
+import type { Progress } from "./progress.ts";
 import { groupBy, sortedBy } from "./sorting.ts";
 import { findStackFiles, isApiDocument, STACKS } from "./stack/discover.ts";
 import { findPolicy, type Rule, readPolicy } from "./stack/policy-file.ts";
@@ -24,6 +25,7 @@ export interface ProjectOptions {
   root?: string;
   /** Stack names. Default: all. */
   stacks?: string[];
+  progress?: Progress;
 }
 
 /** The selected stacks of a repository, read and planned. */

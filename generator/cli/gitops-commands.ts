@@ -4,6 +4,7 @@ import { diffAsMarkdown, diffAsText } from "../diff/format.ts";
 import type { AccessChange } from "../diff/project.ts";
 import { addCommand, flagsOf, OUT } from "./command.ts";
 import { count, finish, paint } from "./output.ts";
+import { withProgress } from "./progress-line.ts";
 
 const DRY_RUN = ["--dry-run", "say what would happen, and change nothing on GitHub"] as const;
 const COLOUR = { widen: "red", narrow: "green", neutral: "yellow" } as const;
@@ -70,7 +71,8 @@ export function addGitOpsCommands(program: Command): void {
     .action(async (stacks: string[], _flags, command: Command) => {
       const flags = flagsOf<{ dryRun?: boolean; out?: string }>(command);
       const { publish } = await import("../commands/publish.ts");
-      finish(await publish({ ...flags, stacks }), flags, (report) =>
+      const done = await withProgress((progress) => publish({ ...flags, stacks, progress }));
+      finish(done, flags, (report) =>
         report.stacks.map(({ status, tag }) => {
           const word = flags.dryRun && status === "published" ? "would publish" : status;
           return `${word.padEnd(9)}  ${tag}`;

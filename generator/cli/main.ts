@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { codeOf, messageOf } from "../../templates/runtime/define/errors.ts";
-import { failure, GenStackError } from "../diagnostics/diagnostic.ts";
+import type { GenStackError } from "../diagnostics/diagnostic.ts";
 import { closest } from "../diagnostics/suggest.ts";
+import { explain } from "./failures.ts";
 import { finish } from "./output.ts";
 import { createProgram } from "./program.ts";
 
@@ -15,15 +15,6 @@ try {
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else report(explain(error));
-}
-
-function explain(error: unknown): GenStackError {
-  if (error instanceof GenStackError) return error;
-  if (!/^E[A-Z]+$/.test(codeOf(error) ?? "")) throw error;
-  return failure(
-    messageOf(error),
-    "Check the path, its permissions and the free space, then run it again.",
-  );
 }
 
 function report({ diagnostics, exitCode }: GenStackError): void {

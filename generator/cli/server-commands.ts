@@ -6,6 +6,7 @@ import type { VerifyReport } from "../commands/verify.ts";
 import { usageError } from "../diagnostics/diagnostic.ts";
 import { addCommand, flagsOf, OUT } from "./command.ts";
 import { bullet, count, finish, paint, say } from "./output.ts";
+import { withProgress } from "./progress-line.ts";
 
 const ENV_FILE = [
   "--env-file <file>",
@@ -23,7 +24,8 @@ export function addServerCommands(program: Command): void {
     .action(async (stacks: string[], _flags, command: Command) => {
       const flags = flagsOf<{ out?: string }>(command);
       const { build } = await import("../commands/build.ts");
-      finish(await build({ ...flags, stacks }), flags, ({ bundles }) =>
+      const done = await withProgress((progress) => build({ ...flags, stacks, progress }));
+      finish(done, flags, ({ bundles }) =>
         bundles.map(
           ({ path, bytes }) => `built  ${relative(".", path)} (${Math.ceil(bytes / 1024)} KB)`,
         ),
@@ -42,7 +44,8 @@ export function addServerCommands(program: Command): void {
     .action(async (stacks: string[], _flags, command: Command) => {
       const flags = flagsOf<{ out?: string; url?: string; live?: boolean }>(command);
       const { verify } = await import("../commands/verify.ts");
-      finish(await verify({ ...flags, stacks }), flags, describeVerification);
+      const done = await withProgress((progress) => verify({ ...flags, stacks, progress }));
+      finish(done, flags, describeVerification);
     });
 
   addCommand(program, {

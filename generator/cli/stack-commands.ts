@@ -1,8 +1,9 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import type { GenerateReport } from "../commands/generate.ts";
 import { problem } from "../diagnostics/diagnostic.ts";
 import { addCommand, flagsOf } from "./command.ts";
 import { annotate, count, finish, paint } from "./output.ts";
+import { withProgress } from "./progress-line.ts";
 
 const DONE = { missing: "created", changed: "updated", stale: "deleted" };
 const COLOUR = { missing: "green", changed: "yellow", stale: "red" } as const;
@@ -17,10 +18,15 @@ export function addStackCommands(program: Command): void {
   })
     .option("--check", "write nothing; list changed, missing and stale files")
     .option("--force", "discard hand edits, and delete the output when no stack is left")
+    .addOption(new Option("--watch", "generate again after every change").conflicts("check"))
     .action(async (stacks: string[], _flags, command: Command) => {
-      const flags = flagsOf<{ check?: boolean; force?: boolean }>(command);
+      const flags = flagsOf<{ check?: boolean; force?: boolean; watch?: boolean }>(command);
+      if (flags.watch) {
+        const { keepGenerating } = await import("./watch-mode.ts");
+        return keepGenerating({ ...flags, stacks }, describeRun);
+      }
       const { generate } = await import("../commands/generate.ts");
-      const report = await generate({ ...flags, stacks });
+      const report = await withProgress((progress) => generate({ ...flags, stacks, progress }));
       if (flags.check) {
         const fix = "Run gen-stack generate and commit the result.";
         annotate(

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { bundlePath, type Current, requireCurrent } from "../build/current.ts";
+import { announced } from "../progress.ts";
 import { loadProject, type ProjectOptions } from "../project.ts";
 import { replaceFile } from "../write/apply.ts";
 
@@ -17,7 +18,7 @@ export interface BuildReport {
 export async function build(options: BuildOptions = {}): Promise<BuildReport> {
   const project = await loadProject(options);
   const bundles: BuildReport["bundles"] = [];
-  for (const current of requireCurrent(project)) {
+  for (const current of announced(requireCurrent(project), "building", options.progress)) {
     bundles.push(await buildStack(project.root, current, options.out));
   }
   return { ok: true, bundles };

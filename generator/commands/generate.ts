@@ -34,7 +34,7 @@ export async function generate(options: GenerateOptions = {}): Promise<GenerateR
     if (outputFolders(root).length === 0) throw new GenStackError([NO_STACKS]);
     if (!force && !check) throw new GenStackError([ALL_GONE]);
   }
-  const rendered = renderStacks(plans);
+  const rendered = renderStacks(plans, options.progress);
   const stacks = [...rendered.keys()];
   if (check) {
     const changes = compareOutput(root, rendered, complete).flatMap((each) => each.changes);

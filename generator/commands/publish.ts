@@ -5,6 +5,7 @@ import { type Diagnostic, problem } from "../diagnostics/diagnostic.ts";
 import { Repository } from "../git/repository.ts";
 import { connectGitHub, explainGitHub } from "../github/client.ts";
 import { createRelease, listReleases, type Release } from "../github/release.ts";
+import { announced } from "../progress.ts";
 import { loadProject } from "../project.ts";
 import { ACCESS_FILE } from "../render/access.ts";
 import { revisionOf } from "../render/deploy.ts";
@@ -44,7 +45,7 @@ async function publishAll(options: PublishOptions): Promise<PublishReport> {
   const releases = await listReleases(github);
   const stacks: Publication[] = [];
   const diagnostics = [...project.diagnostics];
-  for (const { plan, files } of current) {
+  for (const { plan, files } of announced(current, "publishing", options.progress)) {
     const { stack, path, sha256 } = await buildStack(project.root, { plan, files }, options.out);
     const revision = revisionOf(plan, files);
     const tag = `${stack}-${revision}-${sha256.slice(0, 8)}`;

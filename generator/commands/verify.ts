@@ -4,6 +4,7 @@ import { bundlePath, requireCurrent } from "../build/current.ts";
 import type { Remote } from "../client/connect.ts";
 import { failure, usageError } from "../diagnostics/diagnostic.ts";
 import { type Plan, toolNamesOf } from "../plan/plan.ts";
+import { announced } from "../progress.ts";
 import { loadProject } from "../project.ts";
 import { verifyDeployedLive, verifyLive } from "../verify/live.ts";
 import { verifyBundle, verifyUrl } from "../verify/verify-bundle.ts";
@@ -37,7 +38,7 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyReport>
   }
   const remote = options.url === undefined ? undefined : remoteOf(options.url, env);
   const stacks: VerifyReport["stacks"] = [];
-  for (const { plan } of requireCurrent(project)) {
+  for (const { plan } of announced(requireCurrent(project), "verifying", options.progress)) {
     const stack = plan.stack.name;
     const bundle = bundlePath(project.root, options.out, stack);
     const findings = await (remote ? verifyUrl(plan, remote) : checkBuilt(plan, bundle));

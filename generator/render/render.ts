@@ -1,4 +1,5 @@
 import type { Plan } from "../plan/plan.ts";
+import { announced, type Progress } from "../progress.ts";
 import { sortedBy } from "../sorting.ts";
 import { ACCESS_FILE, describeAccess } from "./access.ts";
 import { renderDeploy, revisionOf } from "./deploy.ts";
@@ -37,6 +38,11 @@ export function renderStack(plan: Plan): Files {
   return new Map(sortedBy(files, ([path]) => path));
 }
 
-export function renderStacks(plans: Plan[]): Map<string, Files> {
-  return new Map(plans.map((plan) => [plan.stack.name, renderStack(plan)]));
+export function renderStacks(plans: Plan[], progress?: Progress): Map<string, Files> {
+  const rendered = new Map<string, Files>();
+  const all = plans.map((plan) => ({ plan }));
+  for (const { plan } of announced(all, "rendering", progress)) {
+    rendered.set(plan.stack.name, renderStack(plan));
+  }
+  return rendered;
 }

@@ -1,0 +1,12 @@
+import { codeOf, messageOf } from "../../templates/runtime/define/errors.ts";
+import { failure, GenStackError } from "../diagnostics/diagnostic.ts";
+
+/** A fault of the input or the file system as diagnostics. Anything else is a bug, and is thrown. */
+export function explain(error: unknown): GenStackError {
+  if (error instanceof GenStackError) return error;
+  if (!/^E[A-Z]+$/.test(codeOf(error) ?? "")) throw error;
+  return failure(
+    messageOf(error),
+    "Check the path, its permissions and the free space, then run it again.",
+  );
+}

@@ -1,0 +1,17 @@
+import type { Plan } from "./plan/plan.ts";
+
+/** Told what is about to happen, such as "building shop (2 of 5)". */
+export type Progress = (step: string) => void;
+
+/** Yields each stack's item, and reports it first. */
+export function* announced<Item extends { plan: Plan }>(
+  items: Item[],
+  verb: string,
+  progress: Progress | undefined,
+): Generator<Item> {
+  for (const [index, item] of items.entries()) {
+    const position = items.length > 1 ? ` (${index + 1} of ${items.length})` : "";
+    progress?.(`${verb} ${item.plan.stack.name}${position}`);
+    yield item;
+  }
+}
