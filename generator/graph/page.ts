@@ -23,9 +23,8 @@ export interface Comparison {
 
 /** One page that needs nothing else. Its policy lets only its own style and script run. */
 export function toHtml(graph: Graph, comparison?: Comparison): string {
-  const [style = "", script = ""] = ["page.css", "page.js"].map((name) =>
-    readFileSync(join(PACKAGE_ROOT, "templates/graph", name), "utf8").replaceAll("\r\n", "\n"),
-  );
+  const style = asset("page.css") + asset("drawing.css");
+  const script = asset("page.js");
   const cards = graph.nodes.map(cardOf);
   const { width, height, boxes, lines } = layOut(cards, graph.edges);
   const present = graph.nodes.filter(({ change }) => change !== "removed");
@@ -89,6 +88,11 @@ function scopesAt(level: Level, nodes: GraphNode[]): { name: string; scope: stri
     const scopes = level !== "none" ? open : access === "none" ? [name] : closed;
     return scopes.map((scope) => ({ name, scope }));
   });
+}
+
+/** A browser turns CRLF into LF before it checks the hash. */
+function asset(name: string): string {
+  return readFileSync(join(PACKAGE_ROOT, "templates/graph", name), "utf8").replaceAll("\r\n", "\n");
 }
 
 function hash(text: string): string {
