@@ -6,6 +6,7 @@ import { addAuditCommand } from "./audit-command.ts";
 import { addCatalogCommand } from "./catalog-command.ts";
 import { addConnectCommand } from "./connect-command.ts";
 import { addGitOpsCommands } from "./gitops-commands.ts";
+import { addGraphCommand } from "./graph-command.ts";
 import { addInputCommands } from "./input-commands.ts";
 import { addPinCommand } from "./pin-command.ts";
 import { addServerCommands } from "./server-commands.ts";
@@ -28,6 +29,7 @@ export function createProgram(): Command {
   addPinCommand(program);
   addCatalogCommand(program);
   addConnectCommand(program);
+  addGraphCommand(program);
   addInputCommands(program);
   addAuditCommand(program);
   return program;
