@@ -33,6 +33,9 @@ export interface Session {
   close(): Promise<void>;
 }
 
+/** A server that is started for one look or one call must not begin work of its own. */
+export const NO_TASKS = { MCP_TASKS: "off" };
+
 const IDENTITY = { name: "gen-stack", version: "1" };
 const MODERN = "2026-07-28";
 const CONNECT = { timeout: 30_000 };
@@ -81,7 +84,7 @@ function command({ bundle, env, stderr }: Local): {
   return {
     command: process.execPath,
     args: [bundle],
-    env,
+    env: { ...env, ...NO_TASKS },
     stderr: stderr === "inherit" ? stderr : "pipe",
   };
 }

@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { NO_TASKS } from "./connect.ts";
 
 const START_MS = 30_000;
 const STOP_MS = 10_000;
@@ -15,7 +16,7 @@ export async function startOnHttp(
   env: Record<string, string>,
 ): Promise<HttpProcess> {
   const child = spawn(process.execPath, [bundle, "--http", "--port", "0"], {
-    env,
+    env: { ...env, ...NO_TASKS },
     stdio: ["ignore", "ignore", "pipe"],
   });
   const closed = once(child, "close");
