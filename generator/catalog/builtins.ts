@@ -5,7 +5,10 @@ import { digestOf } from "./digest.ts";
 import { readToolFile } from "./tool-file.ts";
 import type { ServiceType } from "./types.ts";
 
-const BUILTINS = [{ name: "stack_agent", title: "Stack agent", keywords: ["topology", "test"] }];
+const BUILTINS = [
+  { name: "dark_factory", title: "Scheduled agents", keywords: ["task", "schedule", "cron"] },
+  { name: "stack_agent", title: "Stack agent", keywords: ["topology", "test"] },
+];
 
 /** The extensions that have tools. They are cut and granted like services, but have no backend. */
 export function readBuiltins(): ServiceType[] {

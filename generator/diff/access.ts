@@ -13,6 +13,7 @@ import {
   widen,
 } from "./change.ts";
 import { compareScopes } from "./scopes.ts";
+import { compareTasks } from "./tasks.ts";
 import { compareTools } from "./tools.ts";
 
 /** An older release's file lacks the later fields, and a new or removed stack has none. */
@@ -38,7 +39,7 @@ const COMPARERS: Record<Exclude<keyof AccessFile, "version" | "stack">, Comparer
       changed: ({ name }) => widen(`the code in templates/services/${name} has changed`),
     }),
   checks: named("checks", "check"),
-  tasks: named("tasks", "task"),
+  tasks: (before, after) => compareTasks(before.tasks, after.tasks),
   callers: (before, after) => compareCallers(before.callers, after.callers),
   calls_per_minute: ofServer(({ calls_per_minute: was }, { calls_per_minute: is }) => {
     if ((was ?? null) === (is ?? null)) return [];
@@ -140,7 +141,7 @@ function variables(field: "credentials" | "variables", verb: string): Comparer {
 }
 
 /** Any change to one of these counts as widening, since no rule can tell that it is not. */
-function named(field: "checks" | "tasks", noun: string): Comparer {
+function named(field: "checks", noun: string): Comparer {
   return (before, after) =>
     compareLists<{ name: string }>(before[field], after[field], ({ name }) => name, {
       added: ({ name, ...rest }) => {

@@ -25,7 +25,7 @@ export function planDeployment(stack: Stack): Deployment {
     namespace,
     image: attributes.image ?? name,
     replicas: attributes.replicas ?? 1,
-    stateful: false,
+    stateful: stack.tasks.length > 0,
     clients: sortedSet(attributes.client_namespaces ?? []),
     gateway: planGateway(stack, name),
   };

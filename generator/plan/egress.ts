@@ -3,6 +3,7 @@ import { replaceReferences } from "../../templates/runtime/environment/reference
 import { sortedBy } from "../sorting.ts";
 import { type Component, dnsName, MCP, SERVER_PATH, type Stack } from "../stack/stack.ts";
 import type { Path } from "../yaml/source.ts";
+import type { Destination } from "./task-needs.ts";
 
 /** One address that the server may connect to. With neither namespace nor cidrs it gets no rule. */
 export interface Egress {
@@ -16,7 +17,12 @@ export interface Egress {
 const SERVICE_HOST = /\.([a-z0-9-]+)\.svc(\.|$)/i;
 const SCHEME_PORTS: Record<string, number> = { http: 80, https: 443 };
 
-export function planEgress(stack: Stack, linked: Component[], checks: Check[]): Egress[] {
+export function planEgress(
+  stack: Stack,
+  linked: Component[],
+  checks: Check[],
+  destinations: Destination[],
+): Egress[] {
   const { oidc, tracing } = stack.server.attributes;
   const all = [
     ...linked.map((component) => componentEgress(stack, component)),
@@ -30,6 +36,9 @@ export function planEgress(stack: Stack, linked: Component[], checks: Check[]): 
     ...(tracing
       ? [serverEgress(stack, "tracing", tracing.endpoint, [...SERVER_PATH, "tracing", "endpoint"])]
       : []),
+    ...destinations.map(({ to, address, path, port }) =>
+      serverEgress(stack, to, address, path, port),
+    ),
   ];
   const unique = new Map(all.map((egress) => [`${egress.to} ${egress.address}`, egress]));
   return sortedBy(unique, ([key]) => key).map(([, egress]) => egress);
@@ -68,8 +77,14 @@ function componentEgress(
 }
 
 /** The way to something that the server itself uses, such as its OIDC issuer. */
-function serverEgress(stack: Stack, to: string, address: string, path: Path): Egress {
-  const { host, port = 443 } = splitAddress(address);
+function serverEgress(
+  stack: Stack,
+  to: string,
+  address: string,
+  path: Path,
+  usualPort = 443,
+): Egress {
+  const { host, port = usualPort } = splitAddress(address);
   const egress = { to, address, port };
   const namespace = SERVICE_HOST.exec(host)?.[1]?.toLowerCase();
   if (namespace) return { ...egress, namespace };

@@ -11,6 +11,8 @@ import { type Deployment, planDeployment, planHosts } from "./deployment.ts";
 import { type Egress, planEgress } from "./egress.ts";
 import { enforcePolicy } from "./policy.ts";
 import { type PlannedInstance, type PlannedService, planServices } from "./services.ts";
+import { destinationsOf, needsOf } from "./task-needs.ts";
+import { type Factory, planFactory } from "./tasks.ts";
 import { planVariables, type Variable } from "./variables.ts";
 
 /** All that a stack's server may do. Renderers show it and decide nothing. */
@@ -23,6 +25,7 @@ export interface Plan {
   services: PlannedService[];
   keys: NamedKey[];
   checks: Check[];
+  factory: Factory;
   /** It has the stack agent's resources and prompts. */
   library: boolean;
   /** The access at which agents may run commands of their own. */
@@ -42,6 +45,7 @@ export function planStack(stack: Stack, rules: Rule[] = []): Plan {
   const agent = instances.find(({ config }) => config.name === STACK_AGENT)?.config.links[0];
   const checks = planChecks(stack, linked, agent?.tools.includes("run_test") ?? false);
   const deployment = planDeployment(stack);
+  const factory = planFactory(stack, services);
   return {
     stack,
     limits,
@@ -51,10 +55,11 @@ export function planStack(stack: Stack, rules: Rule[] = []): Plan {
     services,
     keys: planKeys(stack, toolNamesOf({ services })),
     checks,
+    factory,
     library: agent?.tools.includes(KEY_TOOL) ?? false,
     shell: agent?.shell && agent.access,
-    variables: planVariables(stack, linked),
-    egress: planEgress(stack, linked, checks),
+    variables: planVariables(stack, linked, needsOf(stack, factory)),
+    egress: planEgress(stack, linked, checks, destinationsOf(stack, factory)),
     policy: enforcePolicy(stack, instances, rules),
   };
 }

@@ -1,7 +1,8 @@
 import { type Access, type LinkConfig, rank } from "../../templates/runtime/define/config.ts";
 import { matchesAny } from "../../templates/runtime/define/glob.ts";
 import type { Rule } from "../stack/policy-file.ts";
-import type { AccessLink, Component, Stack } from "../stack/stack.ts";
+import { type AccessLink, type Component, DARK_FACTORY, type Stack } from "../stack/stack.ts";
+import { partPath } from "../stack/tasks.ts";
 import type { Path } from "../yaml/source.ts";
 import type { PlannedInstance } from "./services.ts";
 
@@ -28,6 +29,10 @@ export function enforcePolicy(stack: Stack, instances: PlannedInstance[], rules:
     if (shell && rule.forbid?.includes("shell")) {
       breaches.push([[...shell.path, "shell"], "forbids shell", "Use reviewed checks instead."]);
     }
+    for (const { name, mode } of rule.forbid?.includes("act_tasks") ? stack.tasks : []) {
+      if (mode !== "act") continue;
+      breaches.push([partPath(name, "agent_mode"), "forbids act tasks", "Use monitor."]);
+    }
     for (const [path, what, fix] of breaches) {
       stack.source.error(path, `The policy "${rule.name}" ${what}.`, fix);
     }
@@ -41,7 +46,8 @@ function covers({ types }: Rule, { type }: Component): boolean {
 }
 
 function linkBreaches(rule: Rule, { to, path }: AccessLink, granted: LinkConfig): Breach[] {
-  const most: Access = rule.max_access ?? "write";
+  // Starting a task can do no more than the other links grant, and those are held to the rule.
+  const most: Access = to.text === DARK_FACTORY ? "write" : (rule.max_access ?? "write");
   const denied = granted.tools.filter((tool) => matchesAny(rule.deny_tools ?? [], tool));
   const kinds = Object.keys(to.component.type.service?.subComponents ?? {});
   const breaches: (Breach | false | undefined)[] = [

@@ -4,6 +4,7 @@ import { isSecretAttribute } from "../stack/secrets.ts";
 import { serverSettings } from "../stack/server.ts";
 import { type Component, MCP, SERVER_PATH, type Stack } from "../stack/stack.ts";
 import type { Path } from "../yaml/source.ts";
+import type { Need } from "./task-needs.ts";
 
 /** One use of a variable. */
 export interface Variable {
@@ -19,14 +20,16 @@ export interface Variable {
 const RESERVED = /^MCP_(API|STATE)_KEY(_FILE)?$/;
 
 /** The variables that the server reads: those of the linked components, and no others. */
-export function planVariables(stack: Stack, linked: Component[]): Variable[] {
+export function planVariables(stack: Stack, linked: Component[], needs: Need[]): Variable[] {
   const variables = sortedBy(
-    [...linked.flatMap(variablesOf), ...serverVariables(stack)],
+    [...linked.flatMap(variablesOf), ...serverVariables(stack, needs)],
     (each) => `${each.name} ${each.component}`,
   );
   const byName = groupBy(variables, ({ name }) => name);
-  for (const { name, path, component, secret } of variables) {
-    if (component === MCP && secret && (byName.get(name)?.length ?? 0) > 1) {
+  for (const { name, path, component, attribute, secret } of variables) {
+    // Two agents may share a key, and two tasks a webhook.
+    const reused = byName.get(name)?.some((other) => other.attribute !== attribute);
+    if (component.split("/")[0] === MCP && secret && reused) {
       stack.source.error(
         path,
         `${name} is used for something else too.`,
@@ -100,15 +103,15 @@ function variablesOf({ name: component, type, attributes, path }: Component): Va
   );
 }
 
-function serverVariables({ server }: Stack): Variable[] {
-  return serverSettings(server.attributes).flatMap(({ path, value, secret }) =>
-    referencesIn(value).map(({ name, fallback }) => ({
-      name,
-      fallback,
-      component: MCP,
-      attribute: path.join("."),
-      secret,
-      path: [...SERVER_PATH, ...path],
-    })),
+function serverVariables({ server }: Stack, needs: Need[]): Variable[] {
+  const own = serverSettings(server.attributes).map(({ path, value, secret }) => ({
+    component: MCP,
+    attribute: path.join("."),
+    value,
+    secret,
+    path: [...SERVER_PATH, ...path],
+  }));
+  return [...own, ...needs].flatMap(({ value, ...use }) =>
+    referencesIn(value).map((reference) => ({ ...reference, ...use })),
   );
 }

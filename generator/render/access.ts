@@ -10,6 +10,7 @@ import type { Variable } from "../plan/variables.ts";
 import { sortedBy } from "../sorting.ts";
 import { inOrder } from "../stack/attributes.ts";
 import type { Attributes } from "../stack/stack.ts";
+import { describeTasks, type TaskAccess } from "./tasks.ts";
 
 export const ACCESS_FILE = "access.json";
 
@@ -75,7 +76,7 @@ export interface AccessFile {
   callers: CallerAccess[];
   /** Each is named `<component>/<check>`. */
   checks: { name: string }[];
-  tasks: never[];
+  tasks: TaskAccess[];
 }
 
 export function describeAccess(plan: Plan): AccessFile {
@@ -122,7 +123,7 @@ export function describeAccess(plan: Plan): AccessFile {
       name: `${component}/${name}`,
       ...rest,
     })),
-    tasks: [],
+    tasks: describeTasks(plan.factory),
   };
 }
 

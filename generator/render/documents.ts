@@ -4,6 +4,7 @@ import type { AccessFile } from "./access.ts";
 import { renderMermaid } from "./diagram.ts";
 import { notice } from "./files.ts";
 import { renderFile } from "./handlebars.ts";
+import { whenItRuns } from "./tasks.ts";
 
 /** Mermaid gives up on larger diagrams, and so do readers. */
 const MOST_DRAWN = 150;
@@ -32,6 +33,12 @@ export function renderReadme(plan: Plan, access: AccessFile, paths: string[]): s
   const body = renderFile("docs/readme.md.hbs", {
     name,
     egress: access.egress,
+    tasks: access.tasks.map((task) => ({
+      name: task.name,
+      when: whenItRuns(task),
+      writes: task.writes.map(({ scope }) => scope).join(", ") || "nothing",
+      description: task.description,
+    })),
     credentials: access.credentials,
     grants: paths.filter((path) => path.startsWith("grants/")),
     tools: access.tools.map((tool) => ({

@@ -3,6 +3,7 @@ import { inOrder } from "../stack/attributes.ts";
 import { STACK_AGENT } from "../stack/stack.ts";
 import { notice } from "./files.ts";
 import { Code, Invocation, printTypeScript } from "./literal.ts";
+import { factoryExtension } from "./tasks.ts";
 
 interface Extension {
   /** Its folder under `templates/extensions/`. */
@@ -57,6 +58,7 @@ function extensionsOf(plan: Plan, prompts: string[]): Extension[] {
     [type.title, ...type.service.keywords],
   ]);
   const all: (Extension | false | undefined)[] = [
+    plan.factory.tasks.length > 0 && factoryExtension(plan.factory),
     oidc && { folder: "oidc", settings: { ...inOrder(oidc), exchanges } },
     plan.services.some(({ type }) => type.name === STACK_AGENT) && stackAgent(plan, prompts),
     tool_search && { folder: "tool_search", settings: Object.fromEntries(keywords) },

@@ -5,6 +5,7 @@ import { attributesSchema, subAttributesSchema } from "./attribute-schema.ts";
 import { COMPONENT_SCHEMA, STACK_SCHEMA } from "./schema.ts";
 import { SERVER_TYPES } from "./server.ts";
 import { SERVER_SCHEMA } from "./server-schema.ts";
+import { SERVER_PARTS } from "./task-schemas.ts";
 
 export const SCHEMA_FILE = "stacks/stack.schema.json";
 
@@ -28,7 +29,7 @@ export function editorSchema(catalog: Catalog): object {
         ],
       },
     },
-    allOf: [whenType(SERVER_TYPES, { attributes: SERVER_SCHEMA }), ...types.flatMap(serviceRules)],
+    allOf: [serverRule(), ...types.flatMap(serviceRules)],
   };
   const components = { ...STACK_SCHEMA.properties?.components, additionalProperties: component };
   const schema = {
@@ -47,6 +48,16 @@ export function editorSchema(catalog: Catalog): object {
 
 function namesOf({ name, aliases }: ComponentType): string[] {
   return [name, ...aliases];
+}
+
+function serverRule(): object {
+  const parts = Object.entries(SERVER_PARTS);
+  const part = {
+    properties: { type: { enum: parts.map(([name]) => name) } },
+    allOf: parts.map(([name, attributes]) => whenType([name], { attributes })),
+  };
+  const sub_components = { additionalProperties: part };
+  return whenType(SERVER_TYPES, { attributes: SERVER_SCHEMA, sub_components });
 }
 
 function serviceRules(type: ComponentType): object[] {

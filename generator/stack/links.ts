@@ -4,13 +4,23 @@ import { sortedBy } from "../sorting.ts";
 import type { Path, Source } from "../yaml/source.ts";
 import { builtinComponent } from "./components.ts";
 import type { LinkEntry } from "./schema.ts";
-import { type AccessLink, type Component, type End, type Link, MCP, STACK_AGENT } from "./stack.ts";
+import {
+  type AccessLink,
+  type Component,
+  DARK_FACTORY,
+  type End,
+  type Link,
+  MCP,
+  STACK_AGENT,
+} from "./stack.ts";
 import { checkNoWiderLink, readTables } from "./tables.ts";
+import { isTaskLink } from "./task-links.ts";
 
 interface Context {
   source: Source;
   catalog: Catalog;
   components: Map<string, Component>;
+  hasTasks: boolean;
 }
 
 export function readLinks(
@@ -29,9 +39,15 @@ export function readLinks(
       return;
     }
     seen.add(name);
+    if (isTaskLink(entry)) return;
     if (entry.from === MCP) accessLinks.push(...readAccessLink(context, path, entry));
     else links.push(...readLink(context, path, entry));
   });
+  // Declaring a task grants these tools. A link of the stack's own can narrow them.
+  if (context.hasTasks && !seen.has(`from ${MCP} to ${DARK_FACTORY}`)) {
+    const entry: LinkEntry = { from: MCP, to: DARK_FACTORY, access: "write" };
+    accessLinks.push(...readAccessLink(context, ["components", MCP, "sub_components"], entry));
+  }
   checkNoWiderLink(context.source, accessLinks);
   return {
     links: sortedBy(links, ({ from, to }) => `${from.text} ${to.text}`),
@@ -40,9 +56,14 @@ export function readLinks(
 }
 
 function readAccessLink(context: Context, path: Path, entry: LinkEntry): AccessLink[] {
-  const agent = entry.to === STACK_AGENT && builtinComponent(STACK_AGENT, context.catalog);
-  const to = agent
-    ? { text: STACK_AGENT, component: agent, sub: undefined }
+  if (entry.to === DARK_FACTORY && !context.hasTasks) {
+    const message = `${DARK_FACTORY} has no tools in a stack with no tasks.`;
+    context.source.error([...path, "to"], message, "Remove the link.");
+    return [];
+  }
+  const builtin = builtinComponent(entry.to, context.catalog);
+  const to = builtin
+    ? { text: entry.to, component: builtin, sub: undefined }
     : readEnd(context, [...path, "to"], entry.to);
   if (!to) return [];
   if (!to.component.type.service) {
@@ -54,7 +75,7 @@ function readAccessLink(context: Context, path: Path, entry: LinkEntry): AccessL
     return [];
   }
   const { access = "read", allow, deny = [], shell } = entry;
-  if (shell && (!agent || access === "read")) {
+  if (shell && (entry.to !== STACK_AGENT || access === "read")) {
     const message = `shell goes only on the link to ${STACK_AGENT}, with approve or write access.`;
     context.source.error([...path, "shell"], message, "Remove it, or raise the access.", "key");
   }
@@ -99,12 +120,8 @@ function readEnd({ source, components }: Context, path: Path, text: string): End
       `A link cannot have ${text} here.`,
       `Links start at ${MCP}: swap from and to.`,
     );
-  } else if (name === STACK_AGENT) {
-    source.error(
-      path,
-      `A link cannot have ${text} here.`,
-      `Write from: ${MCP}, to: ${STACK_AGENT}.`,
-    );
+  } else if (name === STACK_AGENT || name === DARK_FACTORY) {
+    source.error(path, `A link cannot have ${text} here.`, `Write from: ${MCP}, to: ${name}.`);
   } else if (source.has(declared)) {
     return undefined;
   } else if (component) {

@@ -11,6 +11,7 @@ import { readLinks } from "./links.ts";
 import { STACK_NAME, STACK_SCHEMA, type StackFile } from "./schema.ts";
 import { readServer } from "./server.ts";
 import type { Component, Stack } from "./stack.ts";
+import { readTasks } from "./tasks.ts";
 
 /** A stack as far as it can be read without the others. */
 export interface Draft {
@@ -53,6 +54,7 @@ export function finishStack(root: string, draft: Draft, others: Map<string, Draf
   );
   const all = sortedBy([...draft.components.values(), ...borrowed], (each) => each.name);
   const components = new Map(all.map((component) => [component.name, component]));
+  const { agents, tasks } = readTasks(source, file);
   return {
     name,
     domain: file.domain?.toLowerCase(),
@@ -60,7 +62,9 @@ export function finishStack(root: string, draft: Draft, others: Map<string, Draf
     labels: file.labels ?? {},
     server: readServer(source, file.components?.mcp),
     components,
-    ...readLinks({ source, catalog, components }, file.links ?? []),
+    ...readLinks({ source, catalog, components, hasTasks: tasks.length > 0 }, file.links ?? []),
+    agents,
+    tasks,
     source,
     root,
     readDocument: documentReader(root, source),

@@ -1,9 +1,10 @@
 import type { Limits } from "../../templates/runtime/define/config.ts";
 import { type FileSchema, listOf, object, text, whole } from "../yaml/schema.ts";
 import { CALLER_SCHEMAS, type CallerAttributes } from "./caller-schemas.ts";
+import { REPORT_SCHEMAS, type ReportAttributes } from "./task-schemas.ts";
 
 /** `components.mcp.attributes`. */
-export interface ServerAttributes extends CallerAttributes {
+export interface ServerAttributes extends CallerAttributes, ReportAttributes {
   limits?: Partial<Limits>;
   hosts?: string[];
   origins?: string[];
@@ -55,6 +56,7 @@ function limit(name: keyof Limits, description: string, least: number, most: num
 
 export const SERVER_SCHEMA = object("The generated server's settings.", {
   ...CALLER_SCHEMAS,
+  ...REPORT_SCHEMAS,
   limits: object("Limits on every call.", {
     rows: limit("rows", "Rows in a result when the call gives no limit.", 1, 100_000),
     max_rows: limit("max_rows", "The highest limit that a call may give.", 1, 100_000),

@@ -3,6 +3,7 @@ import type { Source } from "../yaml/source.ts";
 import { checkUrl } from "./attributes.ts";
 import { readCidrs } from "./cidrs.ts";
 import { withFeaturesLifted } from "./lift.ts";
+import { checkReporting } from "./reporting.ts";
 import type { ComponentEntry } from "./schema.ts";
 import { checkSecret, checkValues } from "./secrets.ts";
 import { SERVER_SCHEMA, type ServerAttributes } from "./server-schema.ts";
@@ -10,7 +11,7 @@ import { MCP, type Stack } from "./stack.ts";
 
 export const SERVER_TYPES = ["mcp", "fastmcp"];
 
-const KEYS = ["type", "namespace", "egress_cidrs", "attributes"];
+const KEYS = ["type", "namespace", "egress_cidrs", "attributes", "sub_components"];
 
 /** The settings of the built-in `mcp` component, which a stack need not declare. */
 export function readServer(source: Source, given: ComponentEntry = { type: MCP }): Stack["server"] {
@@ -30,6 +31,7 @@ export function readServer(source: Source, given: ComponentEntry = { type: MCP }
     (secret ? checkSecret : checkValues)(source, [...at, ...inner], value);
     if (url) checkUrl(source, [...at, ...inner], value);
   }
+  checkReporting(source, attributes);
   const { rows, max_rows } = attributes.limits ?? {};
   if (rows && max_rows && rows > max_rows) {
     source.error(

@@ -1,3 +1,4 @@
+import type { Agent } from "../../templates/extensions/dark_factory/settings.ts";
 import type { Access, Scope } from "../../templates/runtime/define/config.ts";
 import type { Json } from "../../templates/runtime/define/schema.ts";
 import type { ComponentType } from "../catalog/types.ts";
@@ -5,6 +6,7 @@ import type { Path, Source } from "../yaml/source.ts";
 import type { DocumentReader } from "./documents.ts";
 import type { CheckEntry, Features, QueryEntry } from "./feature-schemas.ts";
 import type { ServerAttributes } from "./server-schema.ts";
+import type { DeclaredTask } from "./tasks.ts";
 
 /** The built-in component that stands for the generated server. */
 export const MCP = "mcp";
@@ -12,6 +14,9 @@ export const SERVER_PATH = ["components", MCP, "attributes"];
 
 /** The built-in component that stands for the topology tools. */
 export const STACK_AGENT = "stack_agent";
+
+/** The built-in component that stands for the tools that watch and start tasks. */
+export const DARK_FACTORY = "dark_factory";
 
 export type Attributes = Record<string, Json>;
 
@@ -77,6 +82,8 @@ export interface Stack {
   components: Map<string, Component>;
   links: Link[];
   accessLinks: AccessLink[];
+  agents: Agent[];
+  tasks: DeclaredTask[];
   source: Source;
   /** The repository's folder, which never reaches the output. */
   root: string;

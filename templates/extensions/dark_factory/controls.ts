@@ -27,7 +27,10 @@ export async function runNow(call: FactoryCall, name: string, follow: boolean): 
     const next = "It goes on. Do not start it again; read dark_factory_history later.";
     return { status: "running", runs, next };
   }
-  return { status: results.every(({ status }) => status === "success") ? "success" : "failed", runs };
+  return {
+    status: results.every(({ status }) => status === "success") ? "success" : "failed",
+    runs,
+  };
 }
 
 export function toggleAgent(call: FactoryCall, name: string, enabled: boolean): object {

@@ -21,6 +21,7 @@ export function systemPrompt({ runtime, task, agent }: Job): string {
 
 export function taskPrompt({ task, run, previous }: Job): string {
   const parts = [task.description, `The time is ${run.started}.`];
-  if (previous) parts.push(`The task before this one, ${previous.task}, reported:`, previous.output);
+  if (previous)
+    parts.push(`The task before this one, ${previous.task}, reported:`, previous.output);
   return parts.join("\n\n");
 }

@@ -41,7 +41,9 @@ export function costOf({ settings, history }: Factory): object {
   const spending = history.spending();
   const day = dayOf();
   const periods = (agent: Agent, task?: string): { today: Usage; all_days: Usage } => {
-    const own = spending.filter((each) => each.agent === agent.name && (!task || each.task === task));
+    const own = spending.filter(
+      (each) => each.agent === agent.name && (!task || each.task === task),
+    );
     const sum = (list: Usage[]): Usage => list.reduce(addUsage, noUsage(agent));
     return { today: sum(own.filter((each) => each.day === day)), all_days: sum(own) };
   };
