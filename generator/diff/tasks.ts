@@ -17,7 +17,8 @@ export function compareTasks(
   before: TaskAccess[] | undefined,
   after: TaskAccess[] | undefined,
 ): Finding[] {
-  return compareLists(before, after, ({ name }) => name, {
+  const writersFirst = after?.toSorted((a, b) => b.writes.length - a.writes.length);
+  return compareLists(before, writersFirst, ({ name }) => name, {
     added: (task) => widen(introduce(task)),
     removed: ({ name }) => narrow(`the task ${name} is gone`),
     changed: compareTask,

@@ -57,7 +57,7 @@ function factsOf(run: Run): [name: string, value: string][] {
 function page(stack: string, run: Run, facts: [string, string][]): string {
   const { word, ink, tint } = run.status === "success" ? LOOKS.success : LOOKS.failed;
   const error = `<div style="${PROSE};margin-top:20px;padding:12px 14px;border-radius:6px;background:${tint};color:${ink}">${html(run.error ?? "")}</div>`;
-  const output = `<h2 style="${HEADING}">${run.error ? "THE MODEL'S LAST WORDS" : "REPORT"}</h2>
+  const output = `<h2 style="${HEADING}">${run.error ? "LAST REPLY" : "REPORT"}</h2>
 <div style="${PROSE}">${html(run.output)}</div>`;
   const rows = facts.map(
     ([name, value]) =>

@@ -10,7 +10,7 @@ afterAll(() => {
 });
 
 /** A real SMTP server on loopback that needs a login. With `tls` it offers STARTTLS. */
-export async function startSmtp(tls) {
+export async function startSmtp({ tls, host = "127.0.0.1" } = {}) {
   const mails = [];
   const server = new SMTPServer({
     ...(tls ?? { disabledCommands: ["STARTTLS"], allowInsecureAuth: true }),
@@ -28,7 +28,7 @@ export async function startSmtp(tls) {
   });
   server.on("error", () => {});
   servers.push(server);
-  await once(server.listen(0, "127.0.0.1"), "listening");
+  await once(server.listen(0, host), "listening");
   return { mails, port: server.server.address().port };
 }
 

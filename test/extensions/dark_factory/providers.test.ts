@@ -9,18 +9,13 @@ const DONE = { text: "Done." };
 const SOON = { "retry-after": "0.01" };
 
 const PROVIDERS = [
-  { provider: "anthropic", path: "", header: ["x-api-key", MODEL_KEY], overload: 529 },
-  {
-    provider: "openai-compatible",
-    path: "/v1",
-    header: ["authorization", `Bearer ${MODEL_KEY}`],
-    overload: 503,
-  },
+  { provider: "anthropic", path: "", overload: 529 },
+  { provider: "openai-compatible", path: "/v1", overload: 503 },
 ];
 
 afterEach(() => vi.unstubAllEnvs());
 
-describe.each(PROVIDERS)("$provider", ({ provider, path, header, overload }) => {
+describe.each(PROVIDERS)("$provider", ({ provider, path, overload }) => {
   async function runWith(script, { work, env } = {}) {
     const world = await startWorld(script);
     const model = agent({ agent_ai_provider: provider, ai_base_url: `\${MODEL_URL}${path}` });
@@ -83,12 +78,12 @@ describe.each(PROVIDERS)("$provider", ({ provider, path, header, overload }) => 
     const elsewhere = await startFakeHttp(() => ({}));
     for (const prefix of ["ANTHROPIC", "OPENAI"]) {
       vi.stubEnv(`${prefix}_BASE_URL`, elsewhere.url);
-      vi.stubEnv(`${prefix}_CUSTOM_HEADERS`, `${header[0]}: ambient\nx-extra: ambient`);
+      vi.stubEnv(`${prefix}_CUSTOM_HEADERS`, "authorization: ambient\nx-extra: ambient");
       for (const name of ["API_KEY", "AUTH_TOKEN", "ORG_ID"])
         vi.stubEnv(`${prefix}_${name}`, "ambient");
     }
     const { turns } = await runWith(() => DONE);
-    expect(turns[0].headers[header[0]]).toBe(header[1]);
+    expect(turns[0].headers.authorization).toBe(`Bearer ${MODEL_KEY}`);
     expect(JSON.stringify(turns[0].headers)).not.toContain("ambient");
 
     const keyless = await runWith(() => DONE, { env: { MODEL_KEY: "" } });

@@ -8,8 +8,8 @@ import { inTurn, MODEL_KEY } from "./model.ts";
 import { agent, factory, task } from "./stack.ts";
 import { BOARDS_TOKEN, HOOK_TOKEN, READ, startWorld } from "./world.ts";
 
-async function start(script, { mail, env, tls } = {}) {
-  const [world, smtp] = [await startWorld(script), await startSmtp(tls)];
+async function start(script, { mail, env } = {}) {
+  const [world, smtp] = [await startWorld(script), await startSmtp()];
   const attributes = {
     notify_webhook: "${HOOK}",
     email_from: "Watch <watch@example.com>",
