@@ -3,8 +3,11 @@ import { join } from "node:path";
 import { Command } from "commander";
 import { PACKAGE_ROOT } from "../package-root.ts";
 import { addAuditCommand } from "./audit-command.ts";
+import { addCatalogCommand } from "./catalog-command.ts";
+import { addConnectCommand } from "./connect-command.ts";
 import { addGitOpsCommands } from "./gitops-commands.ts";
 import { addInputCommands } from "./input-commands.ts";
+import { addPinCommand } from "./pin-command.ts";
 import { addServerCommands } from "./server-commands.ts";
 import { addStackCommands } from "./stack-commands.ts";
 
@@ -22,6 +25,9 @@ export function createProgram(): Command {
   addStackCommands(program);
   addServerCommands(program);
   addGitOpsCommands(program);
+  addPinCommand(program);
+  addCatalogCommand(program);
+  addConnectCommand(program);
   addInputCommands(program);
   addAuditCommand(program);
   return program;
