@@ -24,7 +24,7 @@ function fiveServices(count) {
   const check = () => {
     for (const name of names) equal(readdirSync(repo.path(`generated/${name}/tools`)).length, 5);
   };
-  return { name: `gen-stack, ${count} stacks`, repo, args: [CLI, "generate"], check };
+  return { name: `gen-stack on ${count}`, repo, args: [CLI, "generate"], check };
 }
 
 async function openapi() {

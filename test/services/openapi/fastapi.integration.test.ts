@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { openapi } from "../../../templates/services/openapi/client.ts";
-import { accepts, freePort, startProcess } from "../../support/backends/process.ts";
+import { startFastapi } from "../../support/backends/fastapi.ts";
 import { inspect } from "../../support/inspect.ts";
 import { AWKWARD_PASSWORD, openClient, startStack } from "../../support/server.ts";
 import { stackOf } from "./support.ts";
@@ -13,15 +13,11 @@ let attributes;
 let server;
 
 beforeAll(async () => {
-  const port = await freePort();
-  const args = ["-B", "-m", "uvicorn", "app:app", "--host", "127.0.0.1", "--port", `${port}`];
-  const options = { cwd: new URL(".", import.meta.url), env, ready: () => accepts(port) };
-  app = await startProcess("/usr/bin/python3", args, options);
-  attributes = { url: `http://127.0.0.1:${port}`, token: "${TOKEN}" };
-  const document = await (await fetch(`${attributes.url}/openapi.json`)).text();
+  app = await startFastapi(env.TOKEN);
+  attributes = { url: app.url, token: "${TOKEN}" };
   const stack = stackOf(attributes);
   stack.components.api.type = "fastapi";
-  server = await startStack(stack, env, { "api.json": document });
+  server = await startStack(stack, env, { "api.json": app.document });
 });
 afterAll(() => app.stop());
 

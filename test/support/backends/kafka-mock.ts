@@ -9,6 +9,7 @@ export async function startKafkaMock() {
   const args = ["-b", unused, "-X", "test.mock.num.brokers=3", "-C", "-t", "keepalive"];
   const child = spawn("kcat", args, { stdio: ["ignore", "ignore", "pipe"] });
   await once(child, "spawn");
+  const exited = once(child, "exit");
   let log = "";
   child.stderr.on("data", (chunk) => {
     log += chunk;
@@ -17,5 +18,9 @@ export async function startKafkaMock() {
   await until(address);
   const port = Number(address()[1]);
   const kcat = (more, input) => mustRun("kcat", ["-b", `127.0.0.1:${port}`, ...more], { input });
-  return { port, kcat, stop: () => child.kill("SIGKILL") };
+  function stop() {
+    child.kill("SIGKILL");
+    return exited;
+  }
+  return { port, kcat, pid: () => child.pid, stop };
 }
