@@ -118,7 +118,8 @@ describe("an answer sent by hand", () => {
   };
   async function send(params, { on = server, ...options } = {}) {
     const call = { name: "notes_add", arguments: { text: "a" }, _meta, ...params };
-    const { result } = await on.rpc("tools/call", call, { headers, ...options });
+    const { result, error } = await on.rpc("tools/call", call, { headers, ...options });
+    if (error) return { error: error.message };
     return result.requestState ? result : JSON.parse(result.content[0].text);
   }
   const approval = async (answer = YES) => ({

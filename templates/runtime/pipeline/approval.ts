@@ -1,6 +1,6 @@
 import { createHash, randomBytes, randomUUID } from "node:crypto";
 import type { RequestStateCodec } from "@modelcontextprotocol/server";
-import { refusal } from "../define/errors.ts";
+import { refusal, ToolError } from "../define/errors.ts";
 import { isRecord } from "../define/schema.ts";
 import type { Environment } from "../environment/environment.ts";
 import type { CallRequest, CallResult } from "./call.ts";
@@ -16,6 +16,12 @@ export class ApprovalNeeded extends Error {
   constructor(scope: string) {
     super(`A person must approve this write to ${scope}.`);
     this.scope = scope;
+  }
+}
+
+export class InvalidState extends ToolError {
+  constructor() {
+    super("The approval is expired or not this server's.", { next: ASK_AGAIN, outcome: "refused" });
   }
 }
 
@@ -63,7 +69,7 @@ export class Approvals {
     const codec = await this.#codec();
     // The context matters only to a codec with a binding, and this one binds in its payload.
     const verified = await codec.verify(String(state), undefined as never).catch(() => undefined);
-    if (!verified) throw refusal("The approval is expired or not this server's.", ASK_AGAIN);
+    if (!verified) throw new InvalidState();
     if (verified.call !== this.#fingerprint(request)) {
       throw refusal("The approval is for another caller, tool or arguments.", ASK_AGAIN);
     }

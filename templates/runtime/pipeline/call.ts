@@ -27,4 +27,6 @@ export interface CallResult {
   text: string;
   /** With the outcome `asked`: what to put to a person. */
   question?: { message: string; state: string };
+  /** Its signed state did not verify, which MCP answers with a protocol error. */
+  invalidState?: true;
 }

@@ -4,7 +4,7 @@ import { refusal } from "../define/errors.ts";
 import type { ListedTool } from "../define/listing.ts";
 import type { Redactor } from "../environment/redactor.ts";
 import { fitResult } from "../results/fit.ts";
-import { ApprovalNeeded, type Approvals } from "./approval.ts";
+import { ApprovalNeeded, type Approvals, InvalidState } from "./approval.ts";
 import type { Audit, AuditRecord } from "./audit.ts";
 import type { CallRequest, CallResult } from "./call.ts";
 import { explainFailure, unknownTool } from "./failures.ts";
@@ -141,7 +141,8 @@ export class Pipeline {
     const clean = (text: string): string => this.#parts.redactor.text(text).slice(0, LONGEST_ERROR);
     const error = clean(failure.message);
     const text = JSON.stringify({ error, retry: failure.retry, next: clean(failure.next) });
-    return { outcome: failure.outcome, text, error };
+    const invalidState = cause instanceof InvalidState || undefined;
+    return { outcome: failure.outcome, text, error, invalidState };
   }
 }
 

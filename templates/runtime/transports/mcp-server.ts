@@ -52,6 +52,7 @@ export function createMcpServer(runtime: Runtime, peer: Peer): Server {
       ...requestOf(peer, context, params.name, params.arguments),
       consent: consentOf(server, peer, context),
     });
+    if (result.invalidState) throw protocolError(result);
     if (!result.question) return toolResult(result);
     const { message, state } = result.question;
     const approval = inputRequired.elicit({ message, requestedSchema: APPROVAL_FORM });
@@ -114,10 +115,14 @@ function serveLibrary(server: Server, library: Library, peer: Peer): void {
   });
 }
 
-function succeeded({ outcome, text }: CallResult): string {
-  if (outcome === "ok") return text;
+function succeeded(result: CallResult): string {
+  if (result.outcome === "ok") return result.text;
+  throw protocolError(result);
+}
+
+function protocolError({ outcome, text }: CallResult): ProtocolError {
   const { error, next } = JSON.parse(text);
   const ours = outcome !== "invalid" && outcome !== "refused";
   const code = ours ? ProtocolErrorCode.InternalError : ProtocolErrorCode.InvalidParams;
-  throw new ProtocolError(code, `${error} ${next}`);
+  return new ProtocolError(code, `${error} ${next}`);
 }
