@@ -20,8 +20,8 @@ export class Connection {
     const current = this.#current;
     // Replies come in order, so a command that hangs would hold up every later call.
     const drop = (): void => {
-      if (signal.reason?.outcome !== "timeout") return;
-      if (this.#current === current) this.#current = undefined;
+      if (signal.reason?.outcome !== "timeout" || this.#current !== current) return;
+      this.#current = undefined;
       current.redis.disconnect();
     };
     signal.addEventListener("abort", drop);
