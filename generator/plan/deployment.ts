@@ -37,7 +37,8 @@ export function planHosts(stack: Stack, { name, namespace }: Deployment): string
   const all = [
     ...[name, inCluster, `${inCluster}.svc`, `${inCluster}.svc.cluster.local`],
     ...[publicHost(stack) ?? []].flat(),
-    ...(stack.server.attributes.hosts ?? []),
+    // An invalid host has left a hole, which `flat` drops.
+    ...(stack.server.attributes.hosts ?? []).flat(),
   ];
   return sortedSet(all.map((host) => host.toLowerCase()));
 }
