@@ -5,7 +5,10 @@ import { startClickhouse } from "../support/backends/clickhouse.ts";
 import { startFastapi } from "../support/backends/fastapi.ts";
 import { startKafkaMock } from "../support/backends/kafka-mock.ts";
 import { startMariadb } from "../support/backends/mysql.ts";
-import { ADMIN_PASSWORD as POSTGRES_PASSWORD, startPostgres } from "../support/backends/postgres.ts";
+import {
+  ADMIN_PASSWORD as POSTGRES_PASSWORD,
+  startPostgres,
+} from "../support/backends/postgres.ts";
 import { startPrometheus } from "../support/backends/prometheus.ts";
 import { ADMIN, startRabbitmq } from "../support/backends/rabbitmq.ts";
 import { startValkey, ADMIN_PASSWORD as VALKEY_PASSWORD } from "../support/backends/valkey.ts";

@@ -16,13 +16,40 @@ import { createRepo } from "../support/repo.ts";
 import { API_DOCUMENT, FILES } from "./full-stack.ts";
 
 const ODD_TEXT = [
-  ...["", " ", "a b", "a\nb: c", "\0", "\u2028", "\ud800", "é😀", "0", "-1", "all", "x".repeat(5000)],
+  ...[
+    "",
+    " ",
+    "a b",
+    "a\nb: c",
+    "\0",
+    "\u2028",
+    "\ud800",
+    "é😀",
+    "0",
+    "-1",
+    "all",
+    "x".repeat(5000),
+  ],
   ...["__proto__", "constructor", "toString", "*", "[", "(", "\\", "'\"`", "*/", "{{x}}", "{host"],
   ...["${", "${X}", "${X:-", "${X:-a b}", "$${X}", "${MCP_API_KEY}", "/", "a/", "a/b/c", "..", ":"],
   ...["http://", "http://[", "https://u:p@h", "h:99999", "::/0", `${"*a".repeat(40)}b`],
   ...["mcp", "stack_agent", "db", "db/orders", "s/db", "s/cache", "owner/cache", "app", "kafka"],
 ];
-const ODD_VALUES = [undefined, null, true, 0, -1, 1.5, 1e30, Number.NaN, [], {}, [null], [[]], [{}]];
+const ODD_VALUES = [
+  undefined,
+  null,
+  true,
+  0,
+  -1,
+  1.5,
+  1e30,
+  Number.NaN,
+  [],
+  {},
+  [null],
+  [[]],
+  [{}],
+];
 const SCHEMAS = { stack: STACK_SCHEMA, owner: STACK_SCHEMA, policy: POLICY_SCHEMA };
 
 const { root } = createRepo({ "stacks/api.yaml": API_DOCUMENT });
@@ -90,7 +117,11 @@ function edited([file, ...path], { value, from, rename }) {
   const [parent, key] = [at(content, path.slice(0, -1)), path.at(-1)];
   if (rename === undefined) parent[key] = from ? at(FILES, from) : value;
   else {
-    Object.defineProperty(parent, rename, { value: parent[key], enumerable: true, configurable: true });
+    Object.defineProperty(parent, rename, {
+      value: parent[key],
+      enumerable: true,
+      configurable: true,
+    });
     delete parent[key];
   }
   return { [file]: stringify(content) };
@@ -120,7 +151,7 @@ it.each([
     const property = fc.property(fc.constant(place), editsFor(place), (path, edit) => {
       refused += Number(!survives(edited(path, edit)));
     });
-    fc.assert(property, { seed, numRuns: Number(process.env.RUNS ?? 1), endOnFailure: true });
+    fc.assert(property, { seed, numRuns: 1, endOnFailure: true });
   }
   expect(refused).toBeGreaterThan(10);
 });

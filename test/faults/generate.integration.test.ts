@@ -13,11 +13,15 @@ import {
 
 const options = { timeout: 240_000 };
 
-it.each(["kill", "full"])("mends the output after a fault (%s) at any step", options, async (fault) => {
-  let step = 1;
-  while (await faultAt(fault, step)) step += 1;
-  expect(step).toBeGreaterThan(30);
-});
+it.each(["kill", "full"])(
+  "mends the output after a fault (%s) at any step",
+  options,
+  async (fault) => {
+    let step = 1;
+    while (await faultAt(fault, step)) step += 1;
+    expect(step).toBeGreaterThan(30);
+  },
+);
 
 it("mends the output after many kills in a row, as stacks come and go", options, async () => {
   const stack = fc.constantFrom(BEFORE, DURING, AFTER);

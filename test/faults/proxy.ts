@@ -1,25 +1,31 @@
-import { send } from "../support/http-server.ts";
+import { once } from "node:events";
+import { request } from "node:http";
+import { pipeline } from "node:stream";
 import { startFakeHttp } from "../support/fake-http.ts";
 
 const UNANSWERED = ["ECONNREFUSED", "ECONNRESET", "EPIPE"];
 
 /**
- * A round-robin proxy with kept-alive upstream connections. Like nginx, it passes a request to the
- * next replica when a connection fails before any reply. `headers` are added to each request.
+ * A round-robin proxy with kept-alive upstream connections. It passes a request to the next replica
+ * when a connection fails before any reply. `edit` may change a request's headers and body.
  */
-export function startProxy(urls, headers = {}) {
+export function startProxy(urls, edit = (incoming) => incoming) {
   let turn = 0;
-  return startFakeHttp(async (request, response) => {
+  return startFakeHttp(async (incoming, response) => {
+    const { headers, body } = edit(incoming);
+    const { "transfer-encoding": _chunked, ...kept } = headers;
     const first = turn++;
     for (let tried = 0; tried < urls.length; tried++) {
+      const outgoing = request(urls[(first + tried) % urls.length], {
+        method: incoming.method,
+        path: incoming.target,
+        headers: { ...kept, "content-length": Buffer.byteLength(body) },
+      });
       try {
-        const reply = await send(new URL(request.target, urls[(first + tried) % urls.length]), {
-          method: request.method,
-          headers: { ...request.headers, ...headers },
-          body: `${request.body}`,
-          key: "",
-        });
-        return void response.writeHead(reply.status, reply.headers).end(reply.text);
+        const [reply] = await once(outgoing.end(body), "response");
+        const { connection: _hop, ...passed } = reply.headers;
+        response.writeHead(reply.statusCode, passed).flushHeaders();
+        return void pipeline(reply, response, () => {});
       } catch (error) {
         if (!UNANSWERED.includes(error.code)) throw error;
       }

@@ -21,15 +21,17 @@ const MEMORY_PROBE = `process.on("SIGUSR2", () => {
   fs.renameSync(__dirname + "/memory.tmp", __dirname + "/memory.json");
 });`;
 
+const FILL_CACHE = `for n = 1, ${CALLS} do redis.call("set", "old:tag"..n.."x", "tag"..n.."x") end`;
+
 /** Each call carries its own tag, so a reply or an audit line that went astray shows. */
 const MIX = [
   (tag) => ["pg_query", { sql: `select '${tag}' as ${tag}` }, ["ok"], `"rows":[["${tag}"]]`],
   (tag) => ["pg_query", { sql: "select $1::text", params: [tag] }, ["ok"], `"rows":[["${tag}"]]`],
   (tag) => ["pg_execute", { sql: `insert into seen values ('${tag}')` }, ["intent", "ok"], ":1"],
   (tag) => ["pg_query", { sql: `delete from seen where tag <> '${tag}'` }, ["refused"], "read"],
-  (tag) => ["pg_query", { sql: `select ${tag} from seen` }, ["invalid"], tag],
+  (tag) => ["pg_query", { sql: `select ${tag} from seen` }, ["error"], tag],
   (tag) => ["valkey_set", { key: tag, value: tag }, ["intent", "ok"], "stored"],
-  (tag) => ["valkey_get", { key: tag }, ["ok"], tag],
+  (tag) => ["valkey_get", { key: `old:${tag}` }, ["ok"], `"value":"${tag}"`],
   (tag) => ["valkey_delete", { key: tag }, ["refused"], "not available"],
   (tag) => [tag, {}, ["refused"], tag],
   (tag) => ["valkey_get", { key: "k", [tag]: 1 }, ["invalid"], tag],
@@ -84,6 +86,7 @@ it.each(Object.keys(TRANSPORTS))(
   { timeout: 300_000 },
   async (transport) => {
     await Promise.all([postgres.sql("truncate seen"), valkey.command("flushall")]);
+    await valkey.command("eval", FILL_CACHE, "0");
     const MCP_AUDIT_FILE = built.repo.path(`${transport}.jsonl`);
     const { child, client } = await TRANSPORTS[transport](
       { DB_PASSWORD, CACHE_PASSWORD, MCP_AUDIT_FILE },
@@ -123,6 +126,6 @@ it.each(Object.keys(TRANSPORTS))(
     const writes = `${CALLS / MIX.length}`;
     const counts = await postgres.sql("select count(*) total, count(distinct tag) tags from seen");
     expect(counts).toEqual([{ total: writes, tags: writes }]);
-    expect(await valkey.command("dbsize")).toBe(writes);
+    expect(await valkey.command("dbsize")).toBe(`${CALLS + CALLS / MIX.length}`);
   },
 );
