@@ -57,7 +57,7 @@ describe.each(PAGES)("%s", (page) => {
     const commands = scriptsOf(page)
       .join("")
       .replaceAll("\\\n", "")
-      .match(/(?<=(^|npx | )gen-stack )[^|#>\n]*/gm);
+      .match(/(?<=(^|npx |=\S+ )gen-stack )[^|#>\n]*/gm);
     for (const line of commands ?? []) {
       const program = createProgram();
       for (const command of program.commands) command.action(() => {});

@@ -32,7 +32,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "shop-mcp:ace31d64c85a7dfa"
+          image: "shop-mcp:4e3efec9ac58a59a"
           ports:
             - { name: http, containerPort: 8080 }
           env:

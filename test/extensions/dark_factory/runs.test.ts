@@ -95,7 +95,11 @@ it("retries a failure that wrote nothing, as often as it is told", async () => {
 
 it("does not retry after a write, and says so", async () => {
   const script = ({ answers }) => (answers.length > 0 ? REJECTED : { calls: [WRITE] });
-  const { server, world } = await start(script, { agent_mode: "act", notify_webhook: "${HOOK}", ...RETRIES });
+  const { server, world } = await start(script, {
+    agent_mode: "act",
+    notify_webhook: "${HOOK}",
+    ...RETRIES,
+  });
   const { error } = await server.run("job");
   expect(error).toContain(`not retried, because that could repeat ${WRITE[0]}`);
   expect(world.hooks()[0].summary).toContain(`It had called ${WRITE[0]}.`);
