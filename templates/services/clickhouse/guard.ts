@@ -13,8 +13,11 @@ const SIDE_EFFECTS =
 const NAMES_AS_TEXT = /^(dict[a-z]|joinget|assigncentroid)/;
 
 /** A setting can hold SQL as text or lift a limit, and a format would change the reply. */
-const CLAUSE =
-  /(?<!\.) (?:(settings) (?!asc |desc )[\w?]+ (?=[=,)]|format |$)|(format) (?!asc |desc )[\w?]+ (?=settings |$))/;
+const SETTINGS = /(settings) (?!asc |desc )[\w?]+ (?=[=,).]|format |$)/;
+const FORMAT = /(format) (?!asc |desc )[\w?]+ (?=settings |$)/;
+
+/** Either word is a name after `table.`, but a keyword after the number `1.`. */
+const CLAUSE = new RegExp(`(?<! [a-z_?]\\w* \\.) (?:${SETTINGS.source}|${FORMAT.source})`);
 
 /**
  * Refuses the clauses, functions and databases that reach past the link. Any name before a dot may
@@ -51,18 +54,17 @@ export async function guardNames(
 
 async function guardFunctions(call: ClickhouseCall, tokens: Token[]): Promise<void> {
   const allowed = call.client.settings.list("allow_functions").map((name) => name.toLowerCase());
-  const called = tokens
-    .filter((_, at) => isCalled(tokens, at))
-    .flatMap(({ name }) => name?.toLowerCase() ?? [])
-    .filter((name) => !HARMLESS.test(name) && !allowed.includes(name));
-  if (called.length === 0) return;
+  const namesWhere = (holds: (tokens: Token[], at: number) => boolean): string[] =>
+    tokens
+      .flatMap(({ name }, at) => (name && holds(tokens, at) ? [name.toLowerCase()] : []))
+      .filter((name) => !HARMLESS.test(name) && !allowed.includes(name));
+  const [called, passed] = [namesWhere(isCalled), namesWhere(isPassed)];
+  if (called.length + passed.length === 0) return;
   const { tableFunctions } = await call.client.server.profile(call.signal);
-  const refused = called.find(
-    (name) =>
-      tableFunctions.has(name) ||
-      SIDE_EFFECTS.test(name) ||
-      (call.reach.confined && NAMES_AS_TEXT.test(name)),
-  );
+  const reachesOut = (name: string): boolean =>
+    SIDE_EFFECTS.test(name) || (call.reach.confined && NAMES_AS_TEXT.test(name));
+  const refused =
+    called.find((name) => tableFunctions.has(name) || reachesOut(name)) ?? passed.find(reachesOut);
   if (refused) {
     throw refusal(
       `The function ${refused} can reach outside the linked databases.`,
@@ -77,4 +79,13 @@ function isCalled(tokens: Token[], at: number): boolean {
   // format() is a table function too, but no format's name holds a brace.
   const fillsText = word(0) === "format" && word(3) === "," && tokens[at + 2]?.text.includes("{");
   return word(1) === "(" && !fillsText;
+}
+
+/** Current versions take a function's bare name for a lambda, as in `arrayMap(file, paths)`. */
+function isPassed(tokens: Token[], at: number): boolean {
+  let taker = at - 1;
+  while (tokens[taker]?.word === "(") taker -= 1;
+  const parentheses = at - 1 - taker;
+  const onlyArgument = parentheses === 1 && tokens[at + 1]?.word === ")";
+  return parentheses > 0 && !onlyArgument && /^(array|map)./i.test(tokens[taker]?.name ?? "");
 }

@@ -12,7 +12,8 @@ export interface Target {
 
 /** They hold the accounts, and in the oplog a copy of every database's changes. */
 const SYSTEM_DATABASE = /^(admin|local|config)$/i;
-const RUNS_OR_WRITES = /^\$(out|merge|where|function|accumulator)$/;
+/** Among the server's own operators, which start with `$_`, some run JavaScript too. */
+const RUNS_OR_WRITES = /^\$(out|merge|where|function|accumulator|_.*)$/;
 
 export function inReach({ reach }: MongoCall, database: string): boolean {
   if (SYSTEM_DATABASE.test(database)) return reach.names("database").includes(database);

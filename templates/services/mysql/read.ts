@@ -6,9 +6,9 @@ import { type Token, tokenize } from "./tokens.ts";
 
 const READS = /^(select|with|table|values|explain|describe|desc|\()$/;
 
-/** All are reserved words. INSERT and REPLACE are also string functions. */
+/** After a dot these are names, and a number may run into one. Two are also string functions. */
 const NOT_READING =
-  /(?:(?<!\.) | \d[\de]*)(update|delete|into|outfile|lock|procedure|for share|(insert|replace)(?! \())(?= )/;
+  /(?:(?<!\.) | \d[\de]*)(update|delete|into|(out|dump)file(?= \?)|lock|procedure|for share|(insert|replace)(?! \())(?= )/;
 
 const SHOWS_ONE_DATABASE =
   /^show (extended )?(full )?(tables|table status|triggers|(?<table>columns|fields|index|indexes|keys)|create (table|view)) /;

@@ -14,6 +14,8 @@ const TOKEN = new RegExp(
     /`(?<quoted>(?:[^`]|``)*)`/,
     // Some servers drop a broken number such as `1.e` and join what is around it.
     /(?<unclear>\/\*(?:[!+]|M!)?|['"`\\]|\d+\.\d*e(?![+-]?\d)|\.\d+e(?![+-]?\d))/,
+    // The server takes this dot as part of the name, so the word after it would be a keyword.
+    /(?<variable>@[\w$.\u0080-\uffff]*\.(?![\w$.\u0080-\uffff]))/,
     /(?<number>\d+\.\d*(?:e[+-]?\d+)?|\d+e[+-]?\d+)/,
     /(?<bare>[\w$\u0080-\uffff]+)/,
     /[!-~]/,
@@ -29,8 +31,8 @@ export function tokenize(sql: string): Token[] {
   if (sql.includes("\0")) throw unreadable("\0");
   const tokens: Token[] = [];
   for (const { 0: all, groups = {} } of sql.matchAll(TOKEN)) {
-    const { skip, text, quoted, unclear, number, bare, control } = groups;
-    if (unclear ?? control) throw unreadable(all);
+    const { skip, text, quoted, unclear, variable, number, bare, control } = groups;
+    if (unclear ?? variable ?? control) throw unreadable(all);
     if (skip) continue;
     if (text ?? number) tokens.push({ word: "" });
     else if (quoted !== undefined) tokens.push({ word: "", name: quoted.replaceAll("``", "`") });

@@ -86,6 +86,8 @@ it.each([
   "show create table hits",
   "describe hits",
   "select h.id from web.hits as h",
+  "select t.settings s, 1. from (select 1 as settings) t",
+  "select arrayConcat(url, [1]), arrayJoin(file) from (select [1] as url, [2] as file)",
   "select 1 as format, 2 as settings order by format desc",
 ])("runs %s", async (sql) => {
   expect((await query(sql)).rows.length).toBeGreaterThan(0);
@@ -116,7 +118,9 @@ it.each([
   ["show tables from billing", "no access"],
   ["show databases", "whole server"],
   ["select 1 settings max_execution_time = 0", "SETTINGS"],
+  ["select 1. settings max_execution_time = 0", "SETTINGS"],
   ["select 1 format JSON", "FORMAT"],
+  ["select 1. format JSON", "FORMAT"],
 ])("refuses %s to an administrator", async (sql, message) => {
   const { error } = await server.fail("ch_query", { sql: sql.replace("OUTSIDE", outside.url) });
   expect(error).toContain(message);

@@ -115,6 +115,7 @@ it.each([
   ["aggregate", lookup({ pipeline: [{ $unionWith: "system.js" }] }), "system collection"],
   ["aggregate", lookup({ pipeline: [{ $currentOp: {} }] }), "stage $currentOp"],
   ["find", { filter: { $or: [{ $where: "true" }] } }, "JavaScript"],
+  ["find", { projection: { x: { $_internalJsEmit: { eval: "", this: {} } } } }, "JavaScript"],
   ["find", { database: "billing" }, "no access"],
   ["count", { collection: "system.profile" }, "system collection"],
   ["insert", { database: "billing", documents: [{}] }, "no access"],

@@ -28,6 +28,8 @@ it.each([
   ["select /*M! 1 */", "would run the comment"],
   ["select /*+ set_var(sql_mode='') */ 1", "would run the comment"],
   ["select * from billing 1.e.invoices", "stray"],
+  ["select @a. into @b", "stray"],
+  ["select @a.é.. lock in share mode", "stray"],
   ["select 'open", "unclosed"],
   ["select 1 /* open", "unclosed"],
   ["select 1 # \0", "stray"],

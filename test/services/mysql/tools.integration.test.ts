@@ -81,6 +81,7 @@ it.each([
   "show create table orders",
   "show columns from orders from orders",
   "describe orders",
+  "select @a.b, @@session.sql_mode",
   "(select replace(o.status, 'a', 'b'), 1.5e3, .5 from orders.orders o)",
 ])("runs %s", async (sql) => {
   expect((await query(sql)).rows.length).toBeGreaterThan(0);
@@ -94,6 +95,8 @@ it.each([
   ["select 1 into outfile 'out'", "INTO"],
   ["select .5into dumpfile 'out'", "INTO"],
   ["select 1e1into dumpfile 'out'", "INTO"],
+  ["select 'x', @a. into dumpfile 'out'", "stray"],
+  ["select * from orders where @a. lock in share mode", "stray"],
   ["select * from orders for update", "UPDATE"],
   ["select `LOAD_FILE` ('socket')", "side effects"],
   ["select lóad_file('socket')", "side effects"],
