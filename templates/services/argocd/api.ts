@@ -5,6 +5,7 @@ import {
   type HttpRequest,
   pathSegment,
   refusal,
+  ToolError,
 } from "gen-stack/runtime";
 import type { Application, Project } from "./replies.ts";
 
@@ -66,10 +67,15 @@ export async function readApplication(
 ): Promise<Application> {
   try {
     const app = await get<Application>(call, pathOf(name), { appNamespace });
-    if (call.reach.allows("project", projectOf(app))) return app;
+    call.reach.require("project", projectOf(app));
+    return app;
   } catch (error) {
     // Argo CD answers 403 for a missing application too.
-    if (!(error instanceof HttpError && [403, 404].includes(error.status))) throw error;
+    const hidden =
+      error instanceof HttpError
+        ? [403, 404].includes(error.status)
+        : error instanceof ToolError && error.outcome === "refused";
+    if (!hidden) throw error;
   }
   throw refusal(
     `There is no application ${JSON.stringify(name)} that this tool and its account may use.`,

@@ -60,9 +60,13 @@ export async function readDashboard(call: GrafanaCall, uid: string): Promise<Sto
   const stored = await read.catch((error: unknown) => {
     if (!(error instanceof HttpError && [403, 404].includes(error.status))) throw error;
   });
-  // Older versions also serve a folder here, and give its parent as folderUid.
-  const home = stored?.meta.isFolder ? uid : stored?.meta.folderUid;
-  if (stored && (await Folders.load(call)).allows(home)) return stored;
+  if (stored) {
+    // Older versions also serve a folder here, and give its parent as folderUid.
+    const home = stored.meta.isFolder ? uid : stored.meta.folderUid;
+    const folders = await Folders.load(call);
+    if (folders.allows(home)) return stored;
+    folders.seekApproval(home);
+  }
   throw refusal(
     `There is no dashboard ${JSON.stringify(uid)} in the folders that this tool may use.`,
     "List the dashboards, and use the uid of one of them.",

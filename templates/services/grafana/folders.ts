@@ -1,4 +1,4 @@
-import { refusal } from "gen-stack/runtime";
+import { refusal, ToolError } from "gen-stack/runtime";
 import { type GrafanaCall, type Hit, search } from "./api.ts";
 
 /** Grafana's own uid for the top level, where dashboards with no folder are. */
@@ -21,12 +21,10 @@ export class Folders {
   /** The nearest linked folder at or above this one decides. */
   allows(uid: string | undefined): boolean {
     const reach = this.#reach;
-    const line = this.#lineage(uid);
-    const linked = [...reach.scopes, ...reach.exceptions].map(({ name }) => name);
-    const nearest = line.find((each) => linked.includes(each));
+    const nearest = this.#nearestLinked(uid);
     if (nearest !== undefined) return reach.allows("folder", nearest);
     // Above a folder that the account cannot see, there may be one that is left out.
-    const traced = line.every((each) => each === TOP_LEVEL || this.#byUid.has(each));
+    const traced = this.#lineage(uid).every((each) => each === TOP_LEVEL || this.#byUid.has(each));
     return traced ? reach.whole : !reach.confined;
   }
 
@@ -34,6 +32,16 @@ export class Folders {
     if (this.allows(uid)) return;
     const message = `This tool has no access to folder ${JSON.stringify(uid)}.`;
     throw refusal(message, "List the folders, and use the uid of one of them.");
+  }
+
+  /** Puts the call to a person, if the folder's link would then grant it. */
+  seekApproval(uid: string | undefined): void {
+    try {
+      this.#reach.require("folder", this.#nearestLinked(uid) ?? (uid || TOP_LEVEL));
+    } catch (error) {
+      // A refusal would name the folder.
+      if (!(error instanceof ToolError)) throw error;
+    }
   }
 
   /** Whether a folder is in reach and, if `ancestor` is given, is that one or lies below it. */
@@ -58,6 +66,11 @@ export class Folders {
     return [...this.#byUid.values()]
       .filter(({ uid, title }) => title === name || this.#titles(this.#lineage(uid)) === name)
       .map(({ uid }) => uid);
+  }
+
+  #nearestLinked(uid: string | undefined): string | undefined {
+    const linked = [...this.#reach.scopes, ...this.#reach.exceptions].map(({ name }) => name);
+    return this.#lineage(uid).find((each) => linked.includes(each));
   }
 
   #titles(line: string[]): string {

@@ -13,7 +13,7 @@ import { listAlerts } from "./alerts.ts";
 import { ask } from "./api.ts";
 import { grafana } from "./client.ts";
 import { listDashboards, readDashboard, showDashboard, showPanels } from "./dashboards.ts";
-import { Folders } from "./folders.ts";
+import { Folders, TOP_LEVEL } from "./folders.ts";
 
 const UID = { type: "string", pattern: "^[A-Za-z0-9_-]+$" } as const;
 
@@ -139,6 +139,8 @@ export const grafanaCreateAnnotation = defineTool(grafana, {
     if (end < start) throw invalidInput("time_end is before time.", "Give time too, or swap them.");
     if (dashboardUID) await readDashboard(call, dashboardUID);
     else if (call.reach.confined) {
+      // The link to the bare component may only be waiting for a person's approval.
+      if (call.reach.writes("whole")) call.reach.require("folder", TOP_LEVEL);
       throw refusal("This tool may annotate only within its folders.", "Give dashboard_uid.");
     } else if (panelId) throw invalidInput("panel_id needs a dashboard.", "Give dashboard_uid.");
 

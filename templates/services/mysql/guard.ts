@@ -52,6 +52,8 @@ async function guardDatabases(call: MysqlCall, names: string[]): Promise<void> {
       : existing.filter((each) => fold(each) === fold(name));
     const outside = meant.find((database) => !inReach(call, database));
     if (outside) {
+      // Its link may only be waiting for a person's approval.
+      if (call.reach.writable("database", outside)) call.reach.require("database", outside);
       throw refusal(
         `This tool has no access to database ${JSON.stringify(outside)}.`,
         `Use the databases that are listed. If ${name} is a table, give it an alias and use that.`,

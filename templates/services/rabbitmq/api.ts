@@ -6,6 +6,7 @@ import {
   invalidInput,
   pathSegment,
   refusal,
+  type Scope,
   ToolError,
 } from "gen-stack/runtime";
 
@@ -55,7 +56,11 @@ export function allowsQueue({ reach }: RabbitCall, { vhost, name }: QueueName): 
 
 /** The virtual hosts that are linked, or that hold a linked queue. */
 export function linkedVhosts({ reach }: RabbitCall): string[] {
-  return [...new Set(reach.scopes.map(({ name, within }) => within?.name ?? name))].sort();
+  return [...new Set(reach.scopes.map(vhostOf))].sort();
+}
+
+function vhostOf({ name, within }: Scope): string {
+  return within?.name ?? name;
 }
 
 export function seesVhost(call: RabbitCall, vhost: string): boolean {
@@ -65,13 +70,15 @@ export function seesVhost(call: RabbitCall, vhost: string): boolean {
 /** The virtual host that a call named, else the only one that it can mean, else `/`. */
 export function chooseVhost(call: RabbitCall, vhost: string | undefined, queue?: string): string {
   if (vhost !== undefined) return vhost;
-  const candidates = [...new Set([...linkedVhosts(call), ...(call.reach.whole ? ["/"] : [])])];
-  const fitting = candidates.filter((each) =>
-    queue === undefined
-      ? call.reach.allows("vhost", each)
-      : allowsQueue(call, { vhost: each, name: queue }),
+  const { reach } = call;
+  const linked = [...reach.scopes, ...reach.exceptions].map(vhostOf).sort();
+  // A link that waits for approval counts too, or a write would go to its queue's namesake.
+  const usable = (kind: string, name: string, within?: Scope["within"]): boolean =>
+    reach.allows(kind, name, within) || reach.writable(kind, name, within);
+  const fitting = [...new Set([...linked, "/"])].filter((name) =>
+    queue === undefined ? usable("vhost", name) : usable("queue", queue, { kind: "vhost", name }),
   );
-  if (fitting.length < 2) return fitting[0] ?? candidates[0] ?? "/";
+  if (fitting.length < 2) return fitting[0] ?? linkedVhosts(call)[0] ?? "/";
   throw invalidInput("Say which vhost to use.", `Use one of: ${fitting.join(", ")}.`);
 }
 

@@ -4,6 +4,7 @@ import {
   type Json,
   pathSegment,
   refusal,
+  type Scope,
   takeWithin,
   textOrBase64,
   wholeCharacters,
@@ -100,13 +101,16 @@ function route(
     return { vhost, exchange: DEFAULT_EXCHANGE, routing_key: name };
   }
   const vhost = chooseVhost(call, input.vhost);
-  const withheld = call.reach.exceptions.some(({ within }) => within?.name === vhost);
-  if (withheld || !call.reach.allows("vhost", vhost)) {
+  const { reach } = call;
+  const withheld = reach.exceptions.filter(({ within }) => within?.name === vhost);
+  const reached: Scope[] = [{ kind: "vhost", name: vhost }, ...withheld];
+  if (!reached.every(({ kind, name, within }) => reach.writable(kind, name, within))) {
     throw refusal(
       `An exchange in vhost ${JSON.stringify(vhost)} could route to queues outside the link.`,
       "Give queue instead of exchange.",
     );
   }
+  for (const { kind, name, within } of reached) reach.require(kind, name, within);
   return { vhost, exchange, routing_key: routing_key ?? "" };
 }
 

@@ -151,6 +151,13 @@ describe("syncing", () => {
     ]);
   });
 
+  it("asks a person only for the project that is linked with approve", async () => {
+    const { asks } = fleet.linked;
+    expect((await asks.fail("argocd_sync_application", DB)).error).toContain("approv");
+    expect(state.applications[1].operation).toBeUndefined();
+    await asks.call("argocd_sync_application", { name: "api" });
+  });
+
   it("passes on that a sync is already running", async () => {
     await all.call("argocd_sync_application", DB);
     const { error } = await all.fail("argocd_sync_application", DB);

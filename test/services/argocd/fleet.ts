@@ -96,6 +96,10 @@ export async function startFleet() {
     {
       all: [{ to: "all", access: "write" }],
       part: ["part/data", { to: "part/shop", access: "write" }],
+      asks: [
+        { to: "asks/shop", access: "write" },
+        { to: "asks/data", access: "approve" },
+      ],
       most: ["most/data", { to: "most", access: "write" }, { to: "most/vault", deny: ["*"] }],
     },
   );

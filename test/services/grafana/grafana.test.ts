@@ -156,6 +156,16 @@ describe("confinement", () => {
 });
 
 describe("annotating", () => {
+  it("asks a person only where the nearest link has approve", async () => {
+    const { asks } = site.linked;
+    for (const dashboard_uid of ["old", "wages", undefined]) {
+      const { error } = await asks.fail("grafana_create_annotation", { text: "no", dashboard_uid });
+      expect(error).toContain("approv");
+    }
+    await asks.call("grafana_create_annotation", { text: "yes", dashboard_uid: "api" });
+    expect(state.annotations).toMatchObject([{ text: "yes" }]);
+  });
+
   it("sends a period in milliseconds", async () => {
     const input = { text: "deploy", tags: ["a"], time: "1740830400", time_end: "1740830460.5" };
     const result = await all.call("grafana_create_annotation", input);

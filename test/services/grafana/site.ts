@@ -80,6 +80,11 @@ export async function startSite() {
     {
       all: [{ to: "all", access: "write" }],
       part: [{ to: "part/shop", access: "write" }],
+      asks: [
+        { to: "asks", access: "approve" },
+        { to: "asks/shop", access: "write" },
+        { to: "asks/carts", access: "approve" },
+      ],
       most: [{ to: "most", access: "write" }, "most/carts", { to: "most/people", deny: ["*"] }],
     },
   );

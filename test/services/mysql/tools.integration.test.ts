@@ -181,6 +181,17 @@ it.each([
   expect(error).toMatch(/no access|outside the linked|does not run|side effects/);
 });
 
+it("asks a person before a write that names a database linked with approve", async () => {
+  const links = [
+    { to: "db/orders", access: "write" },
+    { to: "db/billing", access: "approve" },
+  ];
+  const asks = await startStack(db.stack(links), env);
+  const input = { sql: "insert into billing.invoices values (2)", database: "orders" };
+  expect((await asks.fail("mysql_execute", input)).error).toContain("approv");
+  expect(await db.sql("select count(*) from billing.invoices")).toBe("1");
+});
+
 it("reads quotes as the guard does, whatever the server's sql_mode", async () => {
   await db.restart();
   await db.sql("set global sql_mode = 'ANSI,NO_BACKSLASH_ESCAPES'");

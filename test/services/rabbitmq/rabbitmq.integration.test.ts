@@ -223,3 +223,13 @@ it("recovers after a restart", async () => {
   await rabbit.broker.start();
   await expect.poll(() => server.text("rmq_overview")).toContain('"queues":5');
 });
+
+it("asks a person before a write that could reach a queue linked with approve", async () => {
+  const links = [write("mq/shop"), { to: "mq/jobs", access: "approve" }];
+  const asks = await startStack(stack([...links, { to: "mq/audit", access: "approve" }]), adminEnv);
+  const message = { vhost: "shop", exchange: "amq.direct", payload: "x" };
+  expect((await asks.fail("rmq_publish", message)).error).toContain("approv");
+  expect((await asks.fail("rmq_purge_queue", { queue: "audit" })).error).toContain("approv");
+  expect((await asks.fail("rmq_purge_queue", { queue: "jobs" })).error).toContain("which vhost");
+  expect((await asks.call("rmq_purge_queue", { queue: "mail" })).purged).toBe(true);
+});
