@@ -16,7 +16,7 @@ export const COLUMNS = `
   from system.columns where database = $1 and table = $2`;
 
 export const TABLE_STATS = `
-  select table, sum(rows) as total_rows, sum(bytes_on_disk) as total_bytes,
+  select table as name, sum(rows) as total_rows, sum(bytes_on_disk) as total_bytes,
          sum(data_uncompressed_bytes) as uncompressed_bytes, count() as parts,
          uniqExact(partition) as partitions, max(modification_time) as last_write
   from system.parts where active and database = $1 and ($2 = '' or table = $2)

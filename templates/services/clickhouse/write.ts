@@ -50,5 +50,5 @@ export async function insertRows(
   const columns = Object.keys(rows[0] ?? {}).map(identifier);
   const sql = `INSERT INTO ${identifier(table)} (${columns.join(", ")})`;
   await write(call, database, sql, [], rows.map((row) => JSON.stringify(row)).join("\n"));
-  return { rows_inserted: rows.length };
+  return { rows_affected: rows.length };
 }

@@ -28,7 +28,7 @@ interface Group {
 
 interface Filter {
   state?: string;
-  name?: string;
+  search?: string;
   folder?: string;
 }
 
@@ -49,7 +49,7 @@ export async function listAlerts(call: GrafanaCall, filter: Filter): Promise<obj
       return shown ? (rules ?? []).map((rule) => ({ folder, group, rule })) : [];
     })
     .filter(({ rule }) => rule.state && rule.state === (filter.state ?? rule.state))
-    .filter(({ rule }) => rule.name.toLowerCase().includes(filter.name?.toLowerCase() ?? ""))
+    .filter(({ rule }) => rule.name.toLowerCase().includes(filter.search?.toLowerCase() ?? ""))
     .sort((a, b) => rank(a.rule) - rank(b.rule) || a.rule.name.localeCompare(b.rule.name, "en"))
     .map(({ rule, ...place }) => ({ ...showRule(rule), ...place }));
 }

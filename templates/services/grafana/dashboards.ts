@@ -38,7 +38,7 @@ interface Stored {
 
 export async function listDashboards(
   call: GrafanaCall,
-  { query, tag, folder }: { query?: string; tag?: string; folder?: string },
+  { search: query, tag, folder }: { search?: string; tag?: string; folder?: string },
 ): Promise<{ uid: string; title: string; folder: string; tags?: string[] }[]> {
   const folders = await Folders.load(call);
   if (folder) folders.require(folder);

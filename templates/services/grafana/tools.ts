@@ -35,7 +35,7 @@ export const grafanaListDashboards = defineTool(grafana, {
     "service, then read it to learn which queries its owners watch.",
   access: "read",
   input: {
-    query: { type: "string", description: "Text in the title." },
+    search: { type: "string", description: "Only titles that contain this, in any case." },
     tag: { type: "string", description: "Only those with this tag." },
     folder: FOLDER,
     ...PAGING,
@@ -96,7 +96,7 @@ export const grafanaGetAlerts = defineTool(grafana, {
   access: "read",
   input: {
     state: { type: "string", enum: ["firing", "pending", "recovering", "inactive"] },
-    name: { type: "string", description: "Only rules whose name contains this." },
+    search: { type: "string", description: "Only names that contain this, in any case." },
     folder: FOLDER,
     ...PAGING,
   },

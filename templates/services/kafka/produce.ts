@@ -1,4 +1,4 @@
-import { exactNumber, invalidInput } from "gen-stack/runtime";
+import { exactNumber, fromBase64 } from "gen-stack/runtime";
 import { type KafkaCall, partitionOf } from "./session.ts";
 
 const ALL_IN_SYNC = -1;
@@ -14,14 +14,12 @@ export interface Outgoing {
 
 /** Sends one message, once. */
 export async function produce(call: KafkaCall, input: Outgoing): Promise<object> {
-  const bytes = (text: string | null = null): Buffer | null => {
+  const bytes = (part: "key" | "value"): Buffer | null => {
+    const text = input[part] ?? null;
     if (text === null) return null;
-    if (input.encoding !== "base64") return Buffer.from(text);
-    const decoded = Buffer.from(text, "base64");
-    if (decoded.toString("base64") === text) return decoded;
-    throw invalidInput("The key or the value is not base64.", "Use the standard, padded form.");
+    return input.encoding === "base64" ? fromBase64(part, text) : Buffer.from(text);
   };
-  const message = { key: bytes(input.key), value: bytes(input.value), headers: input.headers };
+  const message = { key: bytes("key"), value: bytes("value"), headers: input.headers };
   return call.client.run(call, true, async (cluster) => {
     const topic = await cluster.topic(input.topic);
     const partition = input.partition ?? cluster.partitionFor(topic, message);

@@ -43,15 +43,15 @@ export function pageLines({ result }: LogData, window: Window, { limits }: LokiC
   // A period cannot start between lines of one instant, so those all move to the next page.
   const before = entries.findIndex(({ time }) => time === edge);
   if (before > 0) {
-    const next = from(edge, window);
-    return { labels: shared, lines: lines.slice(0, before), truncated: true, next };
+    const next_range = from(edge, window);
+    return { labels: shared, lines: lines.slice(0, before), truncated: true, next_range };
   }
   return {
     labels: shared,
     lines,
     truncated: true,
-    next: from(window.forward ? edge + 1n : edge - 1n, window),
-    note: `next skips more lines of ${formatTime(edge)}. For them, raise limit or add a filter.`,
+    next_range: from(window.forward ? edge + 1n : edge - 1n, window),
+    note: `next_range skips lines of ${formatTime(edge)}. For them, raise limit or add a filter.`,
   };
 }
 

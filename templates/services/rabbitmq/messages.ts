@@ -40,9 +40,9 @@ interface Publication {
 
 export async function peek(
   call: RabbitCall,
-  input: { vhost?: string; queue: string; count?: number },
+  input: { vhost?: string; queue: string; limit?: number },
 ): Promise<object> {
-  const { count = 5 } = input;
+  const { limit: count = 5 } = input;
   const { path } = requireQueue(call, input);
   // The other half is for properties, and for what base64 or escapes add.
   const truncate = Math.ceil(call.limits.result_bytes / 2 / count);
@@ -63,7 +63,7 @@ function showDelivery(delivery: Delivery): object {
     redelivered,
     properties: unlessEmpty(delivery.properties),
     payload: textOrBase64(cut ? wholeCharacters(bytes) : bytes),
-    ...(cut && { cut: `The start of ${payload_bytes} bytes. A lower count shows more of each.` }),
+    ...(cut && { cut: `The start of ${payload_bytes} bytes. A lower limit shows more of each.` }),
   };
 }
 

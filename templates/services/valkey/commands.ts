@@ -1,4 +1,4 @@
-import { type Call, invalidInput } from "gen-stack/runtime";
+import { type Call, fromBase64 } from "gen-stack/runtime";
 import type { Argument, Connection, Reply } from "./connection.ts";
 
 export type ValkeyCall = Call<Connection>;
@@ -26,11 +26,7 @@ export function keyInReach(
   call: ValkeyCall,
   input: { key: string; key_encoding?: string },
 ): Buffer {
-  const base64 = input.key_encoding === "base64";
-  const key = Buffer.from(input.key, base64 ? "base64" : "utf8");
-  if (base64 && key.toString("base64") !== input.key) {
-    throw invalidInput("key is not valid base64.", "Pass it exactly as it was listed.");
-  }
+  const key = input.key_encoding === "base64" ? fromBase64("key", input.key) : Buffer.from(input.key);
   call.reach.require("keyspace", key.toString());
   return key;
 }

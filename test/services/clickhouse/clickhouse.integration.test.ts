@@ -53,7 +53,7 @@ it("lists and describes only what is in scope", async () => {
     ],
   });
   expect((await server.call("ch_table_stats")).tables).toMatchObject([
-    { table: "hits", total_rows: 2, parts: 2, partitions: 2 },
+    { name: "hits", total_rows: 2, parts: 2, partitions: 2 },
   ]);
   for (const tool of ["ch_list_tables", "ch_table_stats"]) {
     expect((await server.fail(tool, { database: "billing" })).error).toContain("no access");
@@ -151,7 +151,7 @@ it.each(["admin", "viewer"])("caps and stops the queries of %s", async (username
 
 it("inserts rows exactly, and refuses a column that does not exist", async () => {
   const rows = [{ id: "9007199254740993", tags: ["it's"] }];
-  expect(await server.call("ch_insert", { table: "url", rows })).toEqual({ rows_inserted: 1 });
+  expect(await server.call("ch_insert", { table: "url", rows })).toEqual({ rows_affected: 1 });
   const fail = async (input) => (await server.fail("ch_insert", { table: "url", ...input })).error;
   expect(await fail({ rows: [{ idd: 1 }] })).toContain("idd");
   expect(await fail({ rows: [{ id: 1 }, { note: "x" }] })).toContain("Row 2");

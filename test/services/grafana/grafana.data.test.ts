@@ -18,7 +18,7 @@ let exchanges;
 
 beforeAll(async () => {
   const { api, linked } = await startSite();
-  await linked.all.call("grafana_list_dashboards", { query: "a", tag: "prod" });
+  await linked.all.call("grafana_list_dashboards", { search: "a", tag: "prod" });
   await linked.all.call("grafana_list_datasources");
   await linked.all.call("grafana_get_alerts");
   await linked.part.call("grafana_get_dashboard", { uid: "api" });

@@ -26,7 +26,7 @@ behavesAsHttpService(() => site, "grafana_list_folders");
 describe("reading", () => {
   it.each([
     [{}, ["api", "old", "home", "wages"]],
-    [{ query: "wag" }, ["wages"]],
+    [{ search: "wag" }, ["wages"]],
     [{ tag: "prod" }, ["api"]],
     [{ folder: "teams" }, ["api", "old"]],
     [{ folder: "general" }, ["home"]],
@@ -82,7 +82,7 @@ describe("reading", () => {
     expect(rules[0]).toMatchObject({ folder: "Teams/Shop/Carts", total_instances: 12 });
   });
 
-  it.each([{ state: "pending" }, { name: "WAGES" }, { folder: "hr" }])(
+  it.each([{ state: "pending" }, { search: "WAGES" }, { folder: "hr" }])(
     "filters alerts by %j",
     async (filter) => {
       expect(await alerts(all, filter)).toEqual(["Wages late"]);

@@ -22,7 +22,7 @@ beforeAll(async () => {
 afterAll(() => mock.stop());
 
 it("describes a topic whose leaders are on several brokers", async () => {
-  const { topics } = await server.call("kafka_list_topics", { contains: "ord" });
+  const { topics } = await server.call("kafka_list_topics", { search: "ORD" });
   expect(topics).toMatchObject([{ name: "orders", partition_count: 4 }]);
   const topic = await server.call("kafka_describe_topic", { topic: "orders" });
   expect(topic.partitions.map(({ end_offset }) => end_offset)).toEqual([0, 300, 0, 0]);

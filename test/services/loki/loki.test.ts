@@ -19,7 +19,7 @@ const read = (app, more) =>
   loki.call("loki_query_range", { query: `{app="${app}"}`, ...PERIOD, ...more });
 
 async function readAll(app, options) {
-  const { lines, next } = await read(app, options);
+  const { lines, next_range: next } = await read(app, options);
   const rest = next ? await readAll(app, { ...options, ...next }) : [];
   return [...lines.map(({ line }) => line), ...rest];
 }
@@ -35,7 +35,7 @@ it("merges streams, newest first, with exact times and shared labels given once"
       { time: "2025-03-01T12:00:00.000000005Z", line: "five", labels: { pod: "b" } },
     ],
     truncated: true,
-    next: { start: PERIOD.start, end: "2025-03-01T12:00:00.000000004Z" },
+    next_range: { start: PERIOD.start, end: "2025-03-01T12:00:00.000000004Z" },
   });
 });
 
@@ -56,8 +56,8 @@ it("pages lines that do not fit one result", async () => {
 });
 
 it("says so when one instant holds more lines than a page", async () => {
-  const { note, next } = await read("burst", { limit: 2 });
-  expect(note).toContain("skips more lines of 2025-03-01T12:00:00.000000002Z");
+  const { note, next_range: next } = await read("burst", { limit: 2 });
+  expect(note).toContain("skips lines of 2025-03-01T12:00:00.000000002Z");
   expect((await read("burst", next)).lines).toMatchObject([{ line: "before" }]);
 });
 

@@ -115,7 +115,7 @@ it("publishes, peeks without taking, and purges", async () => {
   const first = { ...queue, payload: "é", headers: { a: 1 }, content_type: "text/plain" };
   expect(await server.call("rmq_publish", first)).toEqual({ routed: true });
   await server.call("rmq_publish", { ...queue, payload: "//4=", encoding: "base64" });
-  expect(await server.call("rmq_peek_messages", { ...queue, count: 1 })).toMatchObject({
+  expect(await server.call("rmq_peek_messages", { ...queue, limit: 1 })).toMatchObject({
     messages: [{ payload: "é", redelivered: false, properties: { headers: { a: 1 } } }],
     not_shown: 1,
   });
@@ -222,6 +222,10 @@ it("recovers after a restart", async () => {
   expect((await server.fail("rmq_overview")).error).toContain("mq is unreachable");
   await rabbit.broker.start();
   await expect.poll(() => server.text("rmq_overview")).toContain('"queues":5');
+});
+
+it("searches names in any case", async () => {
+  expect(names((await server.call("rmq_list_queues", { search: "JOB" })).queues)).toEqual(["jobs"]);
 });
 
 it("asks a person before a write that could reach a queue linked with approve", async () => {
