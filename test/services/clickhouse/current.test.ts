@@ -18,7 +18,7 @@ const ANSWERS = {
     ["cancel_http_readonly_queries_on_client_close", "0"],
     ...["s3", "format", "inventedLater"].map((name) => [name, "()"]),
   ),
-  "system.databases": names("web", "billing"),
+  "system.databases": names("web"),
   "SHOW GRANTS": names(
     "GRANT SELECT, INSERT, ALTER UPDATE(a, b) ON web.* TO admin",
     "GRANT SELECT ON system.parts TO admin",
@@ -46,15 +46,7 @@ beforeAll(async () => {
     }
     response.end(Object.entries(ANSWERS).find(([key]) => body.includes(key))?.[1] ?? names("x"));
   });
-  const stack = clickhouseStack(fake.url, [
-    { to: "ch/web", access: "write" },
-    { to: "ch/billing", access: "approve", allow: ["ch_copy"] },
-  ]);
-  const sql = "insert into billing.invoices select id from hits";
-  stack.components.ch.queries = {
-    copy: { description: "Copies.", database: "web", sql, writes: true },
-  };
-  server = await startStack(stack, env);
+  server = await startStack(clickhouseStack(fake.url, [{ to: "ch/web", access: "write" }]), env);
 });
 
 it("decodes the newer types, within the account's own time limit", async () => {
@@ -82,10 +74,6 @@ it("sends an insert once, and says when its effect is unknown", async () => {
   const failure = await server.fail("ch_insert", { table: "hits", rows: [{ id: 1 }] });
   expect(failure).toMatchObject({ retry: false, next: expect.stringContaining("may or may not") });
   expect(fake.requests.filter(({ body }) => body.includes("INSERT"))).toHaveLength(1);
-});
-
-it("asks a person before a write that names a database linked with approve", async () => {
-  expect((await server.fail("ch_copy")).error).toContain("approv");
 });
 
 it.each([

@@ -1,6 +1,7 @@
 import { beforeAll, expect, it } from "vitest";
 import { kafka } from "../../../templates/services/kafka/client.ts";
 import { startFakeKafka } from "../../support/backends/kafka.ts";
+import { startScram } from "../../support/backends/scram.ts";
 import { createCertificates } from "../../support/certificates.ts";
 import { inspect } from "../../support/inspect.ts";
 import { mustRun } from "../../support/repo.ts";
@@ -34,7 +35,6 @@ const cluster = {
 const LOGIN = {
   username: "agent",
   password: "${BUS_PASSWORD}",
-  sasl_mechanism: "plain",
   ca_cert: "${CA:-}",
 };
 let env;
@@ -136,11 +136,27 @@ it("inspects only the linked topics", async () => {
   });
 });
 
-it("names a wrong password or mechanism, and outlives a restart", async () => {
-  const stranger = await openClient(server, { ...env, BUS_PASSWORD: "wrong-password" });
-  expect((await stranger.fail("kafka_list_topics")).next).toContain("password");
-  const scram = kafkaStack(["bus"], { ...LOGIN, sasl_mechanism: "scram-sha-512" });
-  await expect(inspect(kafka, "probe", scram, env)).rejects.toThrow("SASL mechanism");
+it.each(["plain", "scram-sha-256", "scram-sha-512"])("logs in with %s", async (sasl_mechanism) => {
+  const stack = kafkaStack(["bus"], { ...LOGIN, sasl_mechanism });
+  expect(await inspect(kafka, "probe", stack, env)).toBe("Kafka with 1 broker");
+  const wrong = inspect(kafka, "probe", stack, { ...env, BUS_PASSWORD: "wrong-password" });
+  await expect(wrong).rejects.toMatchObject({ next: expect.stringContaining("password") });
+});
+
+it("has a fake whose SCRAM gives the exchange in RFC 7677", () => {
+  const server = { nonce: "%hvYDpWUa2RaTCAfuxFIlj)hNlF$k0", salt: "W22ZaJ0SNY7soEsUEjb6gQ==" };
+  const { finish } = startScram("sha256", "n,,n=user,r=rOprNGfwEbeRWgbNEkqO", server);
+  const proof = "dHzbZapWIk4jUhN+Ute9ytag9zjfMHgsqmmiz7AndVQ=";
+  expect(finish(`c=biws,r=rOprNGfwEbeRWgbNEkqO${server.nonce},p=${proof}`, "pencil")).toBe(
+    "v=6rriTRBi23WpRR/wtup+mMhUZUn/dB5nLTJRsjl95G4=",
+  );
+});
+
+it("names a wrong mechanism, and outlives a restart", async () => {
+  const offered = fake.mechanisms.splice(1);
+  const { error } = await server.fail("kafka_list_topics");
+  fake.mechanisms.push(...offered);
+  expect(error).toContain("SASL mechanism");
   await fake.restart();
   expect((await server.call("kafka_list_topics")).total).toBe(1);
 });

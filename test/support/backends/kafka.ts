@@ -1,6 +1,7 @@
 import Decoder from "kafkajs/src/protocol/decoder.js";
 import Encoder from "kafkajs/src/protocol/encoder.js";
 import { startFakeTcp } from "./fake-tcp.ts";
+import { startScram } from "./scram.ts";
 
 const write = (method) => (value) => new Encoder()[method](value).buffer;
 const [i8, i16, i32, i64] = [8, 16, 32, 64].map((bits) => write(`writeInt${bits}`));
@@ -20,12 +21,31 @@ function batch({ offset, ms = 0, value = "", producer = -1, marker }) {
   return [i64(offset), bytes(join(head, i16(0), i32(0), i32(1), varBytes(record)))];
 }
 
+/** The broker's answer to one SASL message of the account `agent`, or nothing if the login fails. */
+function logIn(message, session, password) {
+  if (session.mechanism === "PLAIN") {
+    session.known = message === `\0agent\0${password}`;
+    return session.known ? "" : undefined;
+  }
+  if (!session.scram) {
+    session.scram = startScram(`sha${session.mechanism.slice(-3)}`, message);
+    return session.scram.name === "agent" ? session.scram.challenge : undefined;
+  }
+  const final = session.scram.finish(message, password);
+  session.known = final !== undefined;
+  return final;
+}
+
 /**
  * One broker for what librdkafka's mock lacks, laid out as in Kafka's protocol guide. `topics` maps
  * a name to its partitions, each a list of records, or null if it is offline.
  */
 export async function startFakeKafka({ topics, groups, password, tls }) {
-  const fake = { requests: [], onProduce: () => 0 };
+  const fake = {
+    mechanisms: ["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"],
+    requests: [],
+    onProduce: () => 0,
+  };
   const self = () => [i32(1), text("127.0.0.1"), i32(fake.port)];
   const endOf = (log) => (log.at(-1)?.offset ?? -1) + 1;
   const perPartition = (request, read, reply) =>
@@ -57,14 +77,21 @@ export async function startFakeKafka({ topics, groups, password, tls }) {
     SaslHandshake: [
       17,
       1,
-      (request) => [i16(request.readString() === "PLAIN" ? 0 : 33), list(["PLAIN"], text)],
+      (request, session) => {
+        session.mechanism = request.readString();
+        return [
+          i16(fake.mechanisms.includes(session.mechanism) ? 0 : 33),
+          list(fake.mechanisms, text),
+        ];
+      },
     ],
     SaslAuthenticate: [
       36,
       0,
       (request, session) => {
-        session.known = request.readBytes().toString() === `\0agent\0${password}`;
-        return [i16(session.known ? 0 : 58), text("Invalid username or password"), bytes("")];
+        const reply = logIn(request.readBytes().toString(), session, password);
+        if (reply === undefined) return [i16(58), text("Invalid username or password"), bytes("")];
+        return [OK, text(null), bytes(reply)];
       },
     ],
     Metadata: [

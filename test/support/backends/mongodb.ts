@@ -1,12 +1,10 @@
-import { createHash, createHmac, pbkdf2Sync } from "node:crypto";
 import { runInNewContext } from "node:vm";
 import { BSON } from "mongodb";
 import { startFakeTcp } from "./fake-tcp.ts";
 import { ACTIONS, dataCommands, failure } from "./mongodb-commands.ts";
+import { startScram } from "./scram.ts";
 
 const [OP_REPLY, OP_QUERY, OP_MSG] = [1, 2004, 2013];
-const SALT = Buffer.from("salt of the fake");
-const hmac = (key, text) => createHmac("sha256", key).update(text).digest();
 
 /** MongoDB's wire protocol, SCRAM-SHA-256 (RFC 7677) and privileges, over documents in memory. */
 export async function startFakeMongodb({ data, password, tls }) {
@@ -49,22 +47,15 @@ export async function startFakeMongodb({ data, password, tls }) {
       return local.aggregate({ ...command, pipeline: command.pipeline.slice(1) });
     },
     saslStart({ payload }, session) {
-      const [, first, name, nonce] = /^n,,(n=(.*),r=(.*))$/.exec(payload.toString());
-      const challenge = `r=${nonce}fake,s=${SALT.toString("base64")},i=4096`;
-      session.login = { name, transcript: `${first},${challenge}` };
-      return { conversationId: 1, done: false, payload: Buffer.from(challenge) };
+      session.login = startScram("sha256", payload.toString());
+      return { conversationId: 1, done: false, payload: Buffer.from(session.login.challenge) };
     },
     saslContinue({ payload }, session) {
-      const { name, transcript } = session.login;
-      const [final, proof] = payload.toString().split(",p=");
-      const salted = pbkdf2Sync(users[name]?.pwd ?? "", SALT, 4096, 32, "sha256");
-      const key = hmac(salted, "Client Key");
-      const signature = hmac(createHash("sha256").update(key).digest(), `${transcript},${final}`);
-      const expected = key.map((byte, index) => byte ^ signature[index]);
-      if (proof !== expected.toString("base64")) return failure(18, "Authentication failed.");
+      const { name, finish } = session.login;
+      const final = users[name] && finish(payload.toString(), users[name].pwd);
+      if (!final) return failure(18, "Authentication failed.");
       session.user = name;
-      const own = hmac(hmac(salted, "Server Key"), `${transcript},${final}`).toString("base64");
-      return { conversationId: 1, done: true, payload: Buffer.from(`v=${own}`) };
+      return { conversationId: 1, done: true, payload: Buffer.from(final) };
     },
   };
 
