@@ -45,8 +45,6 @@ export async function guardNames(
   if (names.size === 0) return;
   const outside = (await databaseNames(call)).find((database) => names.has(database));
   if (outside) {
-    // Its link may only be waiting for a person's approval.
-    if (call.reach.writable("database", outside)) call.reach.require("database", outside);
     throw refusal(
       `This tool has no access to database ${JSON.stringify(outside)}.`,
       `Use the databases that are listed. If ${outside} is a table, give it an alias and use that.`,
