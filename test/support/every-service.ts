@@ -29,6 +29,8 @@ export function exampleComponent({ name, service }, port) {
   return { component: { type: name, attributes }, files: Object.fromEntries(files) };
 }
 
+const TEXTS = new Map(Object.entries({ sql: "select 1", kind: "pods" }));
+
 /** A value that passes the schema, with only what is required. */
 export function exampleInput(schema, name = "") {
   if (schema.enum) return schema.enum[0];
@@ -36,9 +38,20 @@ export function exampleInput(schema, name = "") {
   if (schema.type === "array") return [exampleInput(schema.items, name)];
   if (schema.type === "boolean") return false;
   if (schema.type === "integer" || schema.type === "number") return schema.minimum ?? 1;
-  if (schema.type !== "object") return name === "sql" ? "select 1" : "sample";
+  if (schema.type !== "object") return TEXTS.get(name) ?? "sample";
+  if (name === "rows" && !schema.properties) return { sample: 1 };
   const required = schema.required ?? [];
   return Object.fromEntries(
     required.map((key) => [key, exampleInput(schema.properties[key], key)]),
   );
+}
+
+/** The least input that passes the schema, and that input with each other argument in turn. */
+export function exampleInputs(schema) {
+  const least = exampleInput(schema);
+  const others = Object.entries(schema.properties).flatMap(([name, each]) => {
+    const values = each.enum ?? [each.type === "boolean" || exampleInput(each, name)];
+    return values.map((value) => ({ ...least, [name]: value }));
+  });
+  return [least, ...others];
 }

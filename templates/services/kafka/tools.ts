@@ -27,7 +27,9 @@ export const kafkaListTopics = defineTool(kafka, {
   },
   async handler({ search = "", ...window }, call) {
     const topics = await reading(call, (cluster) => topicsInReach(call, cluster));
-    const matches = topics.filter(({ topic }) => topic.toLowerCase().includes(search.toLowerCase()));
+    const matches = topics.filter(({ topic }) =>
+      topic.toLowerCase().includes(search.toLowerCase()),
+    );
     return page("topics", matches.map(summarize), window, call.limits);
   },
 });

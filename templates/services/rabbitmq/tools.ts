@@ -20,7 +20,10 @@ const QUEUE = {
   },
 } as const;
 
-const SEARCH = { type: "string", description: "Only names that contain this, in any case." } as const;
+const SEARCH = {
+  type: "string",
+  description: "Only names that contain this, in any case.",
+} as const;
 
 function named<Item extends { name: string }>(items: Item[], search = ""): Item[] {
   return items.filter(({ name }) => name.toLowerCase().includes(search.toLowerCase()));

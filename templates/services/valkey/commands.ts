@@ -26,7 +26,8 @@ export function keyInReach(
   call: ValkeyCall,
   input: { key: string; key_encoding?: string },
 ): Buffer {
-  const key = input.key_encoding === "base64" ? fromBase64("key", input.key) : Buffer.from(input.key);
+  const key =
+    input.key_encoding === "base64" ? fromBase64("key", input.key) : Buffer.from(input.key);
   call.reach.require("keyspace", key.toString());
   return key;
 }
