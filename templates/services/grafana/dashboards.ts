@@ -33,7 +33,7 @@ interface Dashboard {
 
 interface Stored {
   dashboard: Dashboard;
-  meta: { folderUid?: string; folderTitle?: string; updated?: string; isFolder?: boolean };
+  meta: { folderId?: number; folderUid?: string; folderTitle?: string; updated?: string; isFolder?: boolean };
 }
 
 export async function listDashboards(
@@ -61,8 +61,7 @@ export async function readDashboard(call: GrafanaCall, uid: string): Promise<Sto
     if (!(error instanceof HttpError && [403, 404].includes(error.status))) throw error;
   });
   if (stored) {
-    // Older versions also serve a folder here, and give its parent as folderUid.
-    const home = stored.meta.isFolder ? uid : stored.meta.folderUid;
+    const home = homeOf(uid, stored);
     const folders = await Folders.load(call);
     if (folders.allows(home)) return stored;
     folders.seekApproval(home);
@@ -71,6 +70,12 @@ export async function readDashboard(call: GrafanaCall, uid: string): Promise<Sto
     `There is no dashboard ${JSON.stringify(uid)} in the folders that this tool may use.`,
     "List the dashboards, and use the uid of one of them.",
   );
+}
+
+/** Older versions also serve a folder here, and may give only a number, which matches no uid. */
+function homeOf(uid: string, { meta }: Stored): string | undefined {
+  if (meta.isFolder) return uid;
+  return meta.folderUid || (meta.folderId ? `#${meta.folderId}` : undefined);
 }
 
 export function showDashboard({ dashboard, meta }: Stored): object {

@@ -128,6 +128,13 @@ describe("confinement", () => {
     expect(await part.fail("grafana_get_dashboard", { uid: "wages" })).toEqual(outside);
   });
 
+  it("withholds a dashboard whose folder comes only as a number", async () => {
+    api.override = ({ path }) =>
+      path.endsWith("/search") ? [] : { dashboard: {}, meta: { folderId: 7 } };
+    const { error } = await most.fail("grafana_get_dashboard", { uid: "wages" });
+    expect(error).toContain("no dashboard");
+  });
+
   it("places an older version's alerts by folder name, unless the name is ambiguous", async () => {
     for (const group of state.groups) delete group.folderUid;
     state.groups[0].file = "Shop";
