@@ -26,7 +26,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "reporting-mcp:f1da3693ddd215bc"
+          image: "reporting-mcp:9483e7434403bad9"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -32,7 +32,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "shop-mcp:4e3efec9ac58a59a"
+          image: "shop-mcp:371fe4d069467173"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -1,49 +1,63 @@
 export const MASK = "[redacted]";
 
+const NOTHING = /(?!)/;
 const JSON_VALUE = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /** Encoded fragments shorter than this would match unrelated text. */
 const SHORTEST_FRAGMENT = 6;
 
+const MAY_BE_SECRET = /pass|pwd|secret|token|credential|key/i;
 const SECRET_NAME =
   /(?:^|[_.-])(?:password|passwd|pwd|passphrase|secret|token|credentials?|(?:api|access|secret|private|client)[_-]?key)$/;
 
 /** Whether a key such as `db_password` or `apiKey` names a credential. */
 export function isSecretName(name: string): boolean {
-  return SECRET_NAME.test(name.replace(/([a-z])([A-Z])/g, "$1_$2").toLowerCase());
+  return (
+    MAY_BE_SECRET.test(name) &&
+    SECRET_NAME.test(name.replace(/([a-z])([A-Z])/g, "$1_$2").toLowerCase())
+  );
 }
 
 /** Removes every credential that the process has read, in the encodings that backends echo. */
 export class Redactor {
   readonly #secrets = new Set<string>();
   #forms: string[] = [];
+  /** Finds the start of any form in one pass, so that clean text costs little. */
+  #suspect = NOTHING;
 
   add(secret: string): void {
     if (secret === "" || this.#secrets.has(secret)) return;
     this.#secrets.add(secret);
     const forms = new Set([...this.#forms, ...encodings(secret)]);
-    this.#forms = [...forms].sort((a, b) => b.length - a.length);
+    this.#use([...forms].sort((a, b) => b.length - a.length));
   }
 
   /** For a short-lived credential that has expired, so that such ones do not pile up. */
   forget(secret: string): void {
     if (!this.#secrets.delete(secret)) return;
     const forms = new Set([...this.#secrets].flatMap(encodings));
-    this.#forms = this.#forms.filter((form) => forms.has(form));
+    this.#use(this.#forms.filter((form) => forms.has(form)));
   }
 
   text(text: string): string {
+    if (!this.#suspect.test(text)) return text;
     return this.#forms.reduce((result, form) => result.replaceAll(form, MASK), text);
   }
 
   /** Redacts value by value, so that the result is still JSON whatever the secret looks like. */
   json(json: string): string {
-    if (!this.#forms.some((form) => json.includes(form))) return json;
+    if (!this.#suspect.test(json)) return json;
     return json.replace(JSON_VALUE, (token) => {
       const value: string = token.startsWith('"') ? JSON.parse(token) : token;
       const redacted = this.text(value);
       return redacted === value ? token : JSON.stringify(redacted);
     });
+  }
+
+  #use(forms: string[]): void {
+    this.#forms = forms;
+    const starts = forms.map((form) => form.slice(0, 16).replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
+    this.#suspect = forms.length > 0 ? new RegExp([...new Set(starts)].join("|")) : NOTHING;
   }
 }
 

@@ -47,8 +47,8 @@ export class Audit {
   }
 
   /** Must succeed before a write runs. */
-  async recordIntent(record: Omit<AuditRecord, "outcome">): Promise<void> {
-    const json = this.#print({ ...record, outcome: "intent" });
+  async recordIntent(record: AuditRecord): Promise<void> {
+    const json = this.#print(record);
     try {
       if (this.#file) return this.#file.append(json);
       await new Promise((resolve, reject) => {
@@ -70,25 +70,31 @@ export class Audit {
   }
 
   #print(record: AuditRecord): string {
-    return JSON.stringify({
+    const { caller, via, tool, instance, approved, outcome, error, duration_ms } = record;
+    const line = JSON.stringify({
       version: AUDIT_VERSION,
       time: new Date().toISOString(),
       stack: this.#stack,
-      ...record,
-      caller: clip(record.caller),
-      tool: clip(this.#redactor.text(record.tool)),
-      arguments: redactArguments(record.arguments, this.#redactor),
+      caller: clip(caller),
+      via,
+      tool: clip(this.#redactor.text(tool)),
+      instance,
+      approved,
+      outcome,
+      error,
+      duration_ms,
     });
+    return `${line.slice(0, -1)},"arguments":${printArguments(record.arguments, this.#redactor)}}`;
   }
 }
 
-function redactArguments(input: unknown, redactor: Redactor): unknown {
+function printArguments(input: unknown, redactor: Redactor): string {
   try {
     const masked = JSON.stringify(input, (key, value) => (isSecretName(key) ? MASK : value));
     const json = redactor.json(masked);
-    return json.length > LONGEST_TEXT ? { cut: clip(json) } : JSON.parse(json);
+    return json.length > LONGEST_TEXT ? JSON.stringify({ cut: clip(json) }) : json;
   } catch {
-    return { cut: "nested too deeply to record" };
+    return JSON.stringify({ cut: "nested too deeply to record" });
   }
 }
 

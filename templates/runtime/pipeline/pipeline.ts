@@ -112,7 +112,7 @@ export class Pipeline {
     }
     if (approval && (await this.#parts.approvals.redeem(request))) attempt.approved = true;
     if (approval?.always && !attempt.approved) throw new ApprovalNeeded(approval.scopes);
-    await this.#parts.audit.recordIntent(recordOf(attempt));
+    await this.#parts.audit.recordIntent(recordOf(attempt, "intent"));
     attempt.writing = true;
   }
 
@@ -131,8 +131,7 @@ export class Pipeline {
     this.#open -= 1;
     const elapsed = performance.now() - started;
     const { outcome, error } = result;
-    const duration_ms = Math.round(elapsed * 100) / 100;
-    const record = { ...recordOf(attempt), outcome, error, duration_ms };
+    const record = recordOf(attempt, outcome, error, Math.round(elapsed * 100) / 100);
     this.metrics.record(attempt.label, outcome, elapsed / 1000);
     audit.record(record);
     for (const observe of this.observers) observe(attempt.request, attempt.label, record);
@@ -171,7 +170,22 @@ function chooseRoute({ routes, tool }: Entry, name: unknown): Route {
   return route;
 }
 
-function recordOf({ request, instance, approved }: Attempt): Omit<AuditRecord, "outcome"> {
-  const { caller, via, tool } = request;
-  return { caller: caller.name, via, tool, instance, arguments: request.arguments, approved };
+function recordOf(
+  { request, instance, approved }: Attempt,
+  outcome: AuditRecord["outcome"],
+  error?: string,
+  duration_ms?: number,
+): AuditRecord {
+  const { caller, via, tool, arguments: input } = request;
+  return {
+    caller: caller.name,
+    via,
+    tool,
+    instance,
+    arguments: input,
+    approved,
+    outcome,
+    error,
+    duration_ms,
+  };
 }

@@ -5,7 +5,8 @@ const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d
 export function exactNumber(text: string): number | string {
   const value = Number(text);
   if (text === "" || !(Math.abs(value) <= Number.MAX_SAFE_INTEGER)) return text;
-  if (!MAY_ROUND.test(text)) return value;
+  if ((text.length < 16 && Number.isInteger(value) && value !== 0) || !MAY_ROUND.test(text))
+    return value;
   return significantDigits(String(value)) === significantDigits(text) ? value : text;
 }
 

@@ -18,6 +18,8 @@ export function listenOnStdio(
   write: (text: string, done?: () => void) => void,
 ): Listener {
   const inFlight = new Map<unknown, AbortController>();
+  /** Making one costs as much as checking a statement, and a call leaves no listener on it. */
+  const spare: AbortController[] = [];
   let sdk: Promise<SdkConnection> | undefined;
   let greeting: PlainRequest | undefined;
 
@@ -43,7 +45,7 @@ export function listenOnStdio(
     }
     const request = asPlainRequest(message);
     if (!request) return false;
-    const call = new AbortController();
+    const call = spare.pop() ?? new AbortController();
     const reply = shortcut(runtime, PEER, request, call.signal);
     if (reply === undefined) return false;
     if (request.method === "initialize") greeting = request;
@@ -52,7 +54,9 @@ export function listenOnStdio(
       inFlight.set(request.id, call);
       void reply.then((text) => {
         inFlight.delete(request.id);
-        if (!call.signal.aborted) write(`${text}\n`);
+        if (call.signal.aborted) return;
+        write(`${text}\n`);
+        spare.push(call);
       });
     }
     return true;

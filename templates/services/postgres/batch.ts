@@ -1,5 +1,6 @@
 import { ToolError } from "gen-stack/runtime";
 import type { Connection, FieldDef, Submittable } from "pg";
+import { serialize } from "pg-protocol";
 import { type Decoder, decoderFor } from "./values.ts";
 
 /** The driver holds a whole row in memory before it hands it over. */
@@ -52,22 +53,22 @@ export class Batch implements Submittable {
 
   submit(connection: Connection): void {
     const { before, sql, params, after, maxRows, stopEarly } = this.#options;
-    const send = (text: string, values: Parameter[] = [], rows?: number): void => {
-      connection.parse({ name: "", text, types: [] }, true);
-      connection.bind(
-        { values: values.map((value) => (value === null ? null : `${value}`)) },
-        true,
-      );
-      if (rows !== undefined) connection.describe({ type: "P" }, true);
-      connection.execute({ rows: String(rows ?? 0) }, true);
-    };
+    const values = params.map((value) => (value === null ? null : `${value}`));
+    const statement = [
+      serialize.parse({ text: sql }),
+      serialize.bind({ values }),
+      serialize.describe({ type: "P" }),
+      serialize.execute({ rows: stopEarly ? maxRows + 1 : 0 }),
+    ];
     this.#watchRowSize(connection);
-    connection.stream.cork();
-    for (const command of before) send(command);
-    send(sql, params, stopEarly ? maxRows + 1 : 0);
-    for (const command of after) send(command);
-    connection.sync();
-    connection.stream.uncork();
+    connection.stream.write(
+      Buffer.concat([
+        ...before.map(encoded),
+        ...statement,
+        ...after.map(encoded),
+        serialize.sync(),
+      ]),
+    );
   }
 
   handleRowDescription({ fields }: { fields: FieldDef[] }): void {
@@ -121,4 +122,19 @@ export class Batch implements Submittable {
     stream.on("data", count);
     this.#unwatch = () => stream.off("data", count);
   }
+}
+
+const commands = new Map<string, Buffer>();
+
+/** The commands around a statement are few and fixed, so each is encoded once. */
+function encoded(text: string): Buffer {
+  const known = commands.get(text);
+  if (known) return known;
+  const messages = Buffer.concat([
+    serialize.parse({ text }),
+    serialize.bind(),
+    serialize.execute(),
+  ]);
+  commands.set(text, messages);
+  return messages;
 }

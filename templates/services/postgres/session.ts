@@ -26,11 +26,11 @@ export function anyDatabase(call: PostgresCall): string {
 }
 
 /** `SET LOCAL`, because a pooler gives the session to someone else after the transaction. */
-export function transactionSettings({ limits }: PostgresCall): string[] {
+export function transactionSettings({ limits }: PostgresCall, sql: string): string[] {
   return [
     `SET LOCAL statement_timeout = ${Math.ceil(limits.timeout_seconds * 1000)}`,
-    // The guard's parser reads strings this way, and the server must agree with it.
-    "SET LOCAL standard_conforming_strings = on",
+    // The server must read a backslash in a string as the guard's parser did.
+    ...(sql.includes("\\") ? ["SET LOCAL standard_conforming_strings = on"] : []),
   ];
 }
 
@@ -55,9 +55,10 @@ export function checkTables(call: PostgresCall, database: string): Promise<void>
 }
 
 function rollingBack(call: PostgresCall, database: string, statement: Read): Promise<Rows> {
-  const before = ["BEGIN READ ONLY", ...transactionSettings(call)];
+  const before = ["BEGIN READ ONLY", ...transactionSettings(call, statement.sql)];
   const after = ["ROLLBACK", "DISCARD ALL"];
-  const batch = { ...statement, before, after, stopEarly: true };
+  const { sql, params, maxRows, maxBytes } = statement;
+  const batch = { before, sql, params, after, maxRows, maxBytes, stopEarly: true };
   return call.client.pools.run(database, batch, call.signal);
 }
 

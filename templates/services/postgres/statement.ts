@@ -42,15 +42,19 @@ function survey(tree: object): Statement {
   };
   const pending: object[] = [tree];
   for (let node = pending.pop(); node; node = pending.pop()) {
-    for (const [key, value] of Object.entries(node)) {
+    for (const key in node) {
+      const value = Reflect.get(node, key);
       // A field such as `selectStmt` only holds a node, which has its own key.
-      if (!/^[a-z].*Stmt$/.test(key)) found.parts.add(key);
+      if (!(key >= "a" && key.endsWith("Stmt"))) found.parts.add(key);
       if (key === "funcname") found.functions.add(names(value).at(-1) ?? "");
-      if (key === "relname") found.relations.add(value);
-      if (key === "removeType" || key === "renameType") found.objectTypes.add(value);
-      if (key === "fields") for (const name of names(value).slice(1)) found.fields.add(name);
-      if (key === "indirection") for (const name of names(value)) found.fields.add(name);
-      if (typeof value === "object" && value !== null) pending.push(value);
+      else if (key === "relname") found.relations.add(value);
+      else if (key === "removeType" || key === "renameType") found.objectTypes.add(value);
+      else if (key === "indirection") for (const name of names(value)) found.fields.add(name);
+      else if (key === "fields" && value.length > 1) {
+        for (const name of names(value).slice(1)) found.fields.add(name);
+      }
+      if (Array.isArray(value)) for (const item of value) pending.push(item);
+      else if (typeof value === "object" && value !== null) pending.push(value);
     }
   }
   return found;

@@ -29,7 +29,7 @@ export async function write(
   await checkTables(call, database);
   const alone = STANDS_ALONE.test(statement.kind) || statement.parts.has("concurrent");
   const batch = {
-    before: alone ? [] : ["BEGIN", ...transactionSettings(call)],
+    before: alone ? [] : ["BEGIN", ...transactionSettings(call, sql)],
     sql,
     params,
     after: alone ? [] : ["COMMIT", "DISCARD ALL"],
