@@ -88,6 +88,10 @@ function requireStandalone(hello: unknown): void {
 }
 
 function explain(error: unknown): unknown {
+  // The driver's words for a socket that has ended before it noticed.
+  if (error instanceof Error && error.message.startsWith("Stream isn't writeable")) {
+    return new Error("the connection was closed");
+  }
   if (!(error instanceof Error) || error.name !== "ReplyError") return error;
   const message = `Valkey: ${error.message}`;
   const [code] = error.message.split(" ");
