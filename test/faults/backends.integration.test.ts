@@ -61,7 +61,8 @@ describe.each(Object.keys(BACKENDS))("%s under load", (type) => {
     await recovery();
     await Promise.all([load.stop(), otherLoad.stop()]);
     for (const { failed, reply, ms } of load.calls) {
-      expect(reply, reply.error).toMatchObject(failed ? { retry: true } : backend.expected);
+      const retry = !(backend.misleading && reply.error?.includes(backend.misleading));
+      expect(reply, reply.error).toMatchObject(failed ? { retry } : backend.expected);
       expect(ms).toBeLessThan(3 * LIMIT_MS);
     }
     expect(failuresOf(otherLoad.calls)).toEqual([]);

@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { OWNER, startCeph } from "../support/backends/ceph.ts";
 import { startClickhouse } from "../support/backends/clickhouse.ts";
@@ -92,6 +92,8 @@ export const BACKENDS = {
       tool: "rmq_get_queue",
       input: { vhost: "/", queue: "jobs" },
       expected: { name: "jobs" },
+      // Halfway up or down it may say this of a queue that exists.
+      misleading: "answered 404",
     };
   },
   async s3({ ca, server }) {
@@ -115,7 +117,8 @@ export const BACKENDS = {
     async function start() {
       mock = await startKafkaMock();
       await mock.kcat(["-P", "-t", "orders", "-p", "0"], "well");
-      writeFileSync(PORT_FILE, `${mock.port}`);
+      writeFileSync(`${PORT_FILE}.new`, `${mock.port}`);
+      renameSync(`${PORT_FILE}.new`, PORT_FILE);
     }
     await start();
     return {

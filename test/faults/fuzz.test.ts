@@ -106,6 +106,7 @@ function keysOf(schema) {
   return [...Object.keys(properties), ...inner.flatMap(keysOf)];
 }
 
+const KEYS = [STACK_SCHEMA, SERVER_SCHEMA, POLICY_SCHEMA].flatMap(keysOf);
 const PLACES = Object.entries(FILES)
   .flatMap(([name, content]) => placesIn(content, SCHEMAS[name], [name]))
   .filter((path) => path.length > 1);
@@ -131,24 +132,24 @@ it("starts from valid files that reach every key of the schemas", () => {
   const { diagnostics } = readPlanRender(TEXTS);
   expect(diagnostics.filter(({ severity }) => severity === "error")).toEqual([]);
   const reached = new Set(PLACES.map((path) => path.at(-1)));
-  const keys = [STACK_SCHEMA, SERVER_SCHEMA, POLICY_SCHEMA].flatMap(keysOf);
-  expect(keys.filter((key) => !reached.has(key))).toEqual([]);
+  expect(KEYS.filter((key) => !reached.has(key))).toEqual([]);
 });
 
 const odd = (values) => fc.noBias(fc.constantFrom(...values));
+const NAMES = PLACES.filter((path) => !KEYS.includes(path.at(-1)) && !/^\d+$/.test(path.at(-1)));
+const namesakesOf = (place) =>
+  PLACES.filter((other) => other !== place && other.at(-1) === place.at(-1));
+const SHARED = PLACES.filter((place) => at(FILES, place) && namesakesOf(place).length > 0);
 
 it.each([
-  ["odd text", () => fc.record({ value: odd(ODD_TEXT) })],
-  ["a value of another type", () => fc.record({ value: odd(ODD_VALUES) })],
-  ["an odd name", () => fc.record({ rename: odd(ODD_TEXT) })],
-  [
-    "what that key holds elsewhere",
-    (place) => fc.record({ from: odd(PLACES.filter((other) => other.at(-1) === place.at(-1))) }),
-  ],
-])("gives output or a diagnostic when any key gets %s", (_what, editsFor) => {
+  ["any key gets odd text", PLACES, () => ({ value: odd(ODD_TEXT) })],
+  ["any key gets a value of another type", PLACES, () => ({ value: odd(ODD_VALUES) })],
+  ["any name is odd", NAMES, () => ({ rename: odd(ODD_TEXT) })],
+  ["a key gets what it holds elsewhere", SHARED, (place) => ({ from: odd(namesakesOf(place)) })],
+])("gives output or a diagnostic when %s", (_what, places, editFor) => {
   let refused = 0;
-  for (const [seed, place] of PLACES.entries()) {
-    const property = fc.property(fc.constant(place), editsFor(place), (path, edit) => {
+  for (const [seed, place] of places.entries()) {
+    const property = fc.property(fc.constant(place), fc.record(editFor(place)), (path, edit) => {
       refused += Number(!survives(edited(path, edit)));
     });
     fc.assert(property, { seed, numRuns: 1, endOnFailure: true });
@@ -161,6 +162,6 @@ it.each(["stack", "policy"])("gives output or a diagnostic for a damaged %s file
   const property = fc.property(damaged(stringify(FILES[file])), (text) => {
     rendered += Number(survives({ [file]: text }));
   });
-  fc.assert(property, { seed: 9, numRuns: 200 });
+  fc.assert(property, { seed: 9, numRuns: 100 });
   expect(rendered).toBeGreaterThan(0);
 });

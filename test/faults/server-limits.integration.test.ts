@@ -23,6 +23,11 @@ function answer({ path, method, headers }, response) {
     return void response.writeHead(200, { "content-encoding": "gzip" }).end(PACKED);
   }
   if (path.includes("loop")) return void response.writeHead(307, { location: path }).end();
+  if (path === "/api/search") return Array(5000).fill({ uid: "u", title: "Dashboard" });
+  if (path.endsWith("/configmaps")) {
+    const item = { metadata: { name: "settings", namespace: "shop" } };
+    return { items: Array(500).fill(item), metadata: { continue: "more" } };
+  }
   if (!path.endsWith(".gz")) return { status: "success", data: ["api"] };
   const [, from = 0, to = PACKED.length] = /(\d+)-(\d+)/.exec(headers.range) ?? [];
   const part = PACKED.subarray(Number(from), Number(to) + 1);
@@ -40,13 +45,19 @@ beforeAll(async () => {
     components: {
       metrics: { type: "prometheus", attributes: { url } },
       files: { type: "s3", attributes: { url } },
+      boards: { type: "grafana", attributes: { url } },
+      cluster: { type: "kubernetes", attributes: { url, token: "${TOKEN}" } },
       api: { type: "openapi", attributes: { url, spec: "../api.json" } },
     },
-    links: fromMcp("metrics", "files", "api"),
+    links: fromMcp("metrics", "files", "boards", "cluster", "api"),
   };
   const document = documentOf({ "/endless": { get: { operationId: "endless" } } });
   const built = await buildServer(stack, { "api.json": JSON.stringify(document) });
-  server = await serveHttp(built, {}, { nodeFlags: ["--max-old-space-size=128"] });
+  server = await serveHttp(
+    built,
+    { TOKEN: "cluster-token" },
+    { nodeFlags: ["--max-old-space-size=128"] },
+  );
 });
 
 // Buffers live outside the heap, so the cap on it would not see them.
@@ -65,6 +76,8 @@ it.each([
     { bucket: "logs", key: "a.gz" },
     "32 MB",
   ],
+  ["endless pages of dashboards", "grafana_list_dashboards", {}, "50000"],
+  ["endless pages of objects", "kubectl_get", { kind: "cm", namespace: "shop" }, "20000"],
   ["endless redirects", "prom_label_values", { label: "loop" }, "redirect"],
   ["a limit over the most", "prom_label_values", { label: "job", limit: 1001 }, "1000"],
 ])("names the limit on %s", async (_what, tool, input, expected) => {

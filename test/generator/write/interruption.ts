@@ -44,11 +44,14 @@ export async function interrupt(repo, FAULT, step) {
   return true;
 }
 
+let unharmed;
+
 /** The next run, on yet another stack, must give what a run that met no fault gives. */
 export async function expectMended(repo, message) {
   repo.write("stacks/s.yaml", AFTER);
   await generate({ root: repo.root });
-  expect(repo.snapshot(), message).toEqual((await outputOf(AFTER)).snapshot());
+  unharmed ??= (await outputOf(AFTER)).snapshot();
+  expect(repo.snapshot(), message).toEqual(unharmed);
 }
 
 export async function faultAt(fault, step) {
