@@ -32,6 +32,8 @@ export async function verifyLive(plan: Plan, env: Record<string, string>): Promi
     ...stack,
     server: { ...stack.server, attributes: { limits } },
     accessLinks: [...backends, ...agent],
+    agents: [],
+    tasks: [],
   });
   const bundle = await cachedBundle({ plan: probing, files: renderStack(probing) });
   return readDrift({ bundle, env, stderr: () => {} });

@@ -26,7 +26,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "reporting-mcp:9483e7434403bad9"
+          image: "reporting-mcp:5d07093d337e6f78"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -3,6 +3,7 @@ import { W3CTraceContextPropagator } from "@opentelemetry/core";
 import { OTLPTraceExporter } from "@opentelemetry/exporter-trace-otlp-http";
 import { resourceFromAttributes } from "@opentelemetry/resources";
 import { BasicTracerProvider, BatchSpanProcessor } from "@opentelemetry/sdk-trace-base";
+import { messageOf } from "../../runtime/define/errors.ts";
 import type { Extension } from "../../runtime/extension.ts";
 
 const HEADER = {
@@ -13,9 +14,16 @@ const HEADER = {
 
 /** One span for each call, under the caller's `traceparent`. A span holds no argument or result. */
 export function tracing({ endpoint, token }: { endpoint: string; token?: string }): Extension {
-  return ({ config, environment, pipeline }) => {
+  return ({ config, environment, pipeline, log }) => {
     environment.protectIn(token);
-    const url = environment.resolve(endpoint).replace(/(\/v1\/traces)?\/*$/, "/v1/traces");
+    let url: string;
+    try {
+      url = new URL(environment.resolve(endpoint).replace(/(\/v1\/traces)?\/*$/, "/v1/traces"))
+        .href;
+    } catch (error) {
+      log(`no traces are sent: ${messageOf(error)}`);
+      return {};
+    }
     const headers = async (): Promise<Record<string, string>> =>
       token ? { authorization: `Bearer ${environment.resolve(token)}` } : {};
     const provider = new BasicTracerProvider({

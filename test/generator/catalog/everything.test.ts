@@ -26,5 +26,7 @@ it("builds, and verifies with no backend", async () => {
   await build(options);
   const { tools } = repo.json("generated/everything/access.json");
   const { stacks } = await verify(options);
-  expect(stacks).toMatchObject([{ stack: "everything", tools: tools.length, findings: [] }]);
+  expect(stacks).toMatchObject([
+    { stack: "everything", tools: tools.length, findings: [], notes: [] },
+  ]);
 });

@@ -30,7 +30,7 @@ beforeAll(async () => {
 
 it("verifies with no upstream at hand", async () => {
   const { stacks } = await verify({ root: built.repo.root });
-  expect(stacks).toMatchObject([{ stack: "s", tools: 3, findings: [] }]);
+  expect(stacks).toMatchObject([{ stack: "s", tools: 3, findings: [], notes: [] }]);
 });
 
 it("probes the upstream's login under verify --live", async () => {

@@ -23,7 +23,7 @@ it.each(readdirSync(FOLDER))("%s gives a working tool for each operation", async
     { [`stacks/${name}`]: text },
   );
   expect((await verify({ root: server.repo.root })).stacks).toEqual([
-    { stack: "s", tools: operations.length, findings: [] },
+    { stack: "s", tools: operations.length, findings: [], notes: [] },
   ]);
 
   for (const tool of await server.tools()) {
