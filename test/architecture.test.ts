@@ -31,7 +31,7 @@ it.each([
   [
     "a service imports from outside its folder",
     "templates/services",
-    (file, to) => to.startsWith("templates/") && serviceOf(to) !== serviceOf(file),
+    (file, to) => /^templates\/(?!schemas)/.test(to) && serviceOf(to) !== serviceOf(file),
   ],
   ["the generator imports a service", "generator", (_file, to) => serviceOf(to)],
   [

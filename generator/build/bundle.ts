@@ -4,7 +4,7 @@ import { PACKAGE_ROOT } from "../package-root.ts";
 import type { Plan } from "../plan/plan.ts";
 import type { Files } from "../render/files.ts";
 import { ownTemplates } from "./own-templates.ts";
-import { declaredDependenciesOnly, driverEdits, renderedFiles, templates } from "./resolve.ts";
+import { builtinsOnDemand, declaredDependenciesOnly, driverEdits, packedWasm, renderedFiles, templates } from "./resolve.ts";
 
 /** CommonJS drivers call `require` for Node's own modules. */
 const BANNER =
@@ -18,11 +18,13 @@ export async function bundleServer(plan: Plan, files: Files): Promise<Uint8Array
     entryPoints: ["./server.ts"],
     absWorkingDir: PACKAGE_ROOT,
     plugins: [
+      builtinsOnDemand,
       ownTemplates(plan),
       renderedFiles(files),
       templates,
       declaredDependenciesOnly,
       driverEdits(edits),
+      packedWasm,
     ],
     bundle: true,
     write: false,
@@ -30,7 +32,6 @@ export async function bundleServer(plan: Plan, files: Files): Promise<Uint8Array
     format: "esm",
     target: "node20",
     mainFields: ["module", "main"],
-    loader: { ".wasm": "binary" },
     banner: { js: BANNER },
     tsconfigRaw: {},
     // Minifying is also what removes the modules' paths, which differ between machines.

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { dirname, join, posix } from "node:path";
+import { brotliCompressSync, constants } from "node:zlib";
 import type { Loader, Plugin } from "esbuild";
 import type { ServiceTemplate } from "../catalog/types.ts";
 import { PACKAGE_ROOT } from "../package-root.ts";
@@ -87,3 +88,28 @@ export function driverEdits(edits: ServiceTemplate["bundle"]): Plugin {
     },
   };
 }
+
+/** An `import` of Node's own modules is hoisted and loads them whole, even for code that never runs. */
+export const builtinsOnDemand: Plugin = {
+  name: "builtins-on-demand",
+  setup(build) {
+    build.onResolve({ filter: /^(node:)?[\w/]+$/ }, ({ path, kind }) =>
+      kind === "import-statement" && isBuiltin(path) ? { path, namespace: "builtin", sideEffects: false } : undefined,
+    );
+    build.onLoad({ filter: /./, namespace: "builtin" }, ({ path }) => ({
+      contents: `module.exports = require(${JSON.stringify(path)});`,
+    }));
+  },
+};
+
+/** Node scans the whole bundle at each start, and a parser's WASM would be most of it. */
+export const packedWasm: Plugin = {
+  name: "packed-wasm",
+  setup(build) {
+    build.onLoad({ filter: /\.wasm$/ }, ({ path }) => {
+      const packed = brotliCompressSync(readFileSync(path), { params: { [constants.BROTLI_PARAM_QUALITY]: 5 } });
+      const bytes = `Buffer.from("${packed.toString("base64")}", "base64")`;
+      return { contents: `export default require("node:zlib").brotliDecompressSync(${bytes});` };
+    });
+  },
+};

@@ -5,8 +5,8 @@ import type { Draft } from "./read.ts";
 import type { ComponentEntry } from "./schema.ts";
 import type { Component } from "./stack.ts";
 
-/** What says where a component is. The rest, credentials above all, is the borrower's own. */
-const ADDRESS = ["host", "port", "url", "tls", "tls_server_name", "tenant", "region"];
+/** What says where a component is, and what counts as a read there. The rest, credentials above all, is the borrower's own. */
+const OWNERS_ATTRIBUTES = ["host", "port", "url", "tls", "tls_server_name", "tenant", "region", "read_tools", "allow_functions"];
 const OWNERS_KEYS = ["namespace", "is_external", "egress_cidrs", "shared_with"] as const;
 
 /** A component with `ref`: the owner's type and address, and only the parts that links name. */
@@ -23,7 +23,7 @@ export function borrow(
 
   const taken = [
     ...OWNERS_KEYS.filter((key) => entry[key] !== undefined).map((key) => [key]),
-    ...ADDRESS.filter((key) => entry.attributes?.[key] !== undefined).map((key) => [
+    ...OWNERS_ATTRIBUTES.filter((key) => entry.attributes?.[key] !== undefined).map((key) => [
       "attributes",
       key,
     ]),
@@ -44,7 +44,7 @@ export function borrow(
     }
     return [link.from, link.to];
   });
-  const address = Object.entries(lent.attributes).filter(([key]) => ADDRESS.includes(key));
+  const address = Object.entries(lent.attributes).filter(([key]) => OWNERS_ATTRIBUTES.includes(key));
   const own: ComponentEntry = {
     ...entry,
     type: lent.type.name,

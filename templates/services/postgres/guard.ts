@@ -1,6 +1,6 @@
 import { refusal } from "gen-stack/runtime";
 import type { VolatileFunction } from "./functions.ts";
-import type { PostgresCall } from "./session.ts";
+import { type PostgresCall, readCatalog } from "./session.ts";
 import type { Statement } from "./statement.ts";
 
 const READS = new Set(["SelectStmt", "ExplainStmt", "VariableShowStmt"]);
@@ -11,6 +11,9 @@ const RUNS_TEXT = /^(crosstab\d?|connectby|xpath_table|\w+_to_xml\w*|dblink\w*)$
 /** These hold passwords or their hashes, or read the server's files. */
 const SENSITIVE =
   /^(pg_authid|pg_shadow|pg_user_mappings?|user_mapping_options|_pg_user_mappings|pg_subscription|pg_hba_file_rules|pg_file_settings|pg_ident_file_mappings)$/;
+
+const STATISTICS = /^pg_(stats|statistic)$/;
+const READS_PASSWORDS = "select 1 as yes where has_table_privilege('pg_authid', 'SELECT')";
 
 /** These describe every database of the server. */
 const SERVER_WIDE =
@@ -54,6 +57,13 @@ export async function guardNames(
         "The tools for activity and for listing databases show the part that is in scope.",
       );
     }
+  }
+  const statistics = [...relations].find((name) => STATISTICS.test(name));
+  if (statistics && (await readCatalog(call, database, READS_PASSWORDS)).length > 0) {
+    throw refusal(
+      `${statistics} shows this account samples of the password hashes.`,
+      "Do without it, or ask the operator to give the server the generated account.",
+    );
   }
   const refused =
     called.find((name) => RUNS_TEXT.test(name)) ??

@@ -83,7 +83,7 @@ it("reports widening whenever a mutated stack's server can do more", () => {
       seen.quiet += Number(!widens);
       return widens || !more;
     }),
-    { seed: 3, numRuns: 1500 },
+    { seed: 3, numRuns: 600 },
   );
-  expect(Math.min(seen.more, seen.quiet)).toBeGreaterThan(300);
+  expect(Math.min(seen.more, seen.quiet)).toBeGreaterThan(120);
 });

@@ -115,6 +115,12 @@ describe("a link with tables", () => {
     expect(error).toContain("can use more of shop");
   });
 
+  it("keeps the statistics, which sample pg_authid, from a superuser under any link", async () => {
+    const admin = await buildServer(stack({}, {}, { username: "postgres" }));
+    const own = await openClient(admin, { PASSWORD: ADMIN_PASSWORD });
+    expect((await own.fail("pg_query", { sql: "table pg_stats" })).error).toContain("password hashes");
+  });
+
   it("writes only its columns", async () => {
     const writer = await openClient(await granted(stack({ tables, access: "write" })), env);
     const run = (sql) => writer.text("pg_execute", { sql });
