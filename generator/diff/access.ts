@@ -12,6 +12,7 @@ import {
   show,
   widen,
 } from "./change.ts";
+import { compareDeployment } from "./deployment.ts";
 import { compareScopes } from "./scopes.ts";
 import { compareTasks } from "./tasks.ts";
 import { compareTools } from "./tools.ts";
@@ -30,7 +31,11 @@ const COMPARERS: Record<Exclude<keyof AccessFile, "version" | "stack">, Comparer
     const text = `FULL ACCESS: agents can run any command ${how}, with every secret of the server`;
     return [was === "write" ? narrow("commands now need approval") : widen(text)];
   },
-  tools: (before, after) => compareTools(before.tools ?? [], after.tools ?? []),
+  tools(before, after) {
+    const scopes = [...(before.scopes ?? []), ...(after.scopes ?? [])];
+    const byName = new Map(scopes.map((each) => [each.scope, each]));
+    return compareTools(before.tools ?? [], after.tools ?? [], byName);
+  },
   scopes: (before, after) => compareScopes(before.scopes, after.scopes),
   templates: (before, after) =>
     compareLists(before.templates, after.templates, ({ name }) => name, {
@@ -38,7 +43,16 @@ const COMPARERS: Record<Exclude<keyof AccessFile, "version" | "stack">, Comparer
       removed: () => [],
       changed: ({ name }) => widen(`the code in templates/services/${name} has changed`),
     }),
-  checks: named("checks", "check"),
+  // Any change to a check counts as widening, since no rule can tell that it is not.
+  checks: (before, after) =>
+    compareLists(before.checks, after.checks, ({ name }) => name, {
+      added: ({ name, ...rest }) => {
+        const facts = Object.entries(rest).map(([key, value]) => `${key} ${show(value)}`);
+        return widen(`new check ${name}: ${facts.join(", ")}`);
+      },
+      removed: ({ name }) => narrow(`the check ${name} is gone`),
+      changed: (was, is) => widen(`check ${is.name}: ${changedFields(was, is).join("; ")}`),
+    }),
   tasks: (before, after) => compareTasks(before.tasks, after.tasks),
   callers: (before, after) => compareCallers(before.callers, after.callers),
   calls_per_minute: ofServer(({ calls_per_minute: was }, { calls_per_minute: is }) => {
@@ -51,24 +65,24 @@ const COMPARERS: Record<Exclude<keyof AccessFile, "version" | "stack">, Comparer
   },
   credentials: variables("credentials", "holds the credential"),
   variables: variables("variables", "reads the variable"),
-  egress: (before, after) => {
-    const gained = (after.egress ?? []).filter((each) => !hasEgress(before, each));
-    const lost = (before.egress ?? []).filter((each) => !hasEgress(after, each));
-    return compareLists(lost, gained, ({ to }) => to, {
+  egress: (before, after) =>
+    compareLists(newEgress(after, before), newEgress(before, after), ({ to }) => to, {
       added: (is) => widen(`the server now reaches ${is.to} at ${way(is)}`),
       removed: (was) => narrow(`the server no longer reaches ${was.to} at ${was.address}`),
       changed: (was, is) => widen(`the server reaches ${is.to} at ${way(is)}, not ${way(was)}`),
-    });
-  },
+    }),
   components: (before, after) =>
     compareLists(before.components, after.components, ({ name }) => name, {
       added: () => [],
       removed: () => [],
-      changed: (was, is) =>
-        [
+      changed(was, is) {
+        // A new address has its sentence under egress, unless a check went there already.
+        const worded = newEgress(before, after).some(({ to }) => to === is.name);
+        return [
           ...changedFields(was, is, ["attributes"]),
-          ...changedFields(was.attributes, is.attributes, ["host", "port", "url"]),
-        ].map((field) => widen(`on ${is.name}, ${field}`)),
+          ...changedFields(was.attributes, is.attributes, worded ? ["host", "port", "url"] : []),
+        ].map((field) => widen(`on ${is.name}, ${field}`));
+      },
     }),
   prompts: names("prompts", "agents now get the prompts", "agents lose the prompts"),
   resources: names("resources", "agents can now read", "agents can no longer read"),
@@ -94,6 +108,10 @@ const COMPARERS: Record<Exclude<keyof AccessFile, "version" | "stack">, Comparer
       (ways) => narrow(`the server can no longer be reached from ${ways}`),
     );
   },
+  deployment: compareDeployment,
+  // That spans are sent at all, and where to, shows under egress.
+  tracing: ({ tracing: was }, { tracing: is }) =>
+    is?.token && is.token !== was?.token ? [widen(`spans are now sent with ${is.token}`)] : [],
   policy: ofServer((before, after) =>
     compareNames(
       before.policy,
@@ -140,21 +158,8 @@ function variables(field: "credentials" | "variables", verb: string): Comparer {
     );
 }
 
-/** Any change to one of these counts as widening, since no rule can tell that it is not. */
-function named(field: "checks", noun: string): Comparer {
-  return (before, after) =>
-    compareLists<{ name: string }>(before[field], after[field], ({ name }) => name, {
-      added: ({ name, ...rest }) => {
-        const facts = Object.entries(rest).map(([key, value]) => `${key} ${show(value)}`);
-        return widen(`new ${noun} ${name}: ${facts.join(", ")}`);
-      },
-      removed: ({ name }) => narrow(`the ${noun} ${name} is gone`),
-      changed: (was, is) => widen(`${noun} ${is.name}: ${changedFields(was, is).join("; ")}`),
-    });
-}
-
-function hasEgress({ egress = [] }: Reviewed, wanted: Egress): boolean {
-  return egress.some((each) => isDeepStrictEqual(each, wanted));
+function newEgress({ egress: old = [] }: Reviewed, { egress = [] }: Reviewed): Egress[] {
+  return egress.filter((each) => !old.some((other) => isDeepStrictEqual(each, other)));
 }
 
 function way({ address, namespace, cidrs }: Egress): string {

@@ -5,6 +5,7 @@ import type { ListedTool } from "../../templates/runtime/define/listing.ts";
 import type { Json } from "../../templates/runtime/define/schema.ts";
 import type { Egress } from "../plan/egress.ts";
 import { backendsOf, type Plan } from "../plan/plan.ts";
+import { mayEnclose } from "../plan/scopes.ts";
 import type { PlannedService, PlannedTool } from "../plan/services.ts";
 import type { Variable } from "../plan/variables.ts";
 import { sortedBy } from "../sorting.ts";
@@ -17,7 +18,7 @@ export const ACCESS_FILE = "access.json";
 export interface ToolGrant {
   scope: string;
   access: Access;
-  /** Parts of the scope whose own links withhold the tool. */
+  /** Parts of the scope whose own links withhold the tool. Any folder may be a part of another. */
   except?: string[];
 }
 
@@ -44,6 +45,7 @@ export interface CallerAccess {
   issuer?: string;
   audience?: string;
   client_id?: string;
+  client_secret?: string;
 }
 
 /** `access.json`: any change to a stack that changes what its server can do changes this. */
@@ -71,6 +73,9 @@ export interface AccessFile {
   origins: string[];
   /** The namespaces that may connect, or `*`, and the gateway as `<type> at <host>`. */
   ingress: string[];
+  /** The image that gets the secrets, the number of pods, and the gateway's class. */
+  deployment: { image: string; replicas: number; gateway_class?: string };
+  tracing?: { endpoint: string; token?: string };
   /** The policy rules that cover the stack. */
   policy: string[];
   callers: CallerAccess[];
@@ -81,8 +86,8 @@ export interface AccessFile {
 
 export function describeAccess(plan: Plan): AccessFile {
   const instances = backendsOf(plan);
-  const { tool_search, rate_limit } = plan.stack.server.attributes;
-  const { clients, gateway } = plan.deployment;
+  const { tool_search, rate_limit, tracing } = plan.stack.server.attributes;
+  const { clients, gateway, image, replicas } = plan.deployment;
   const tools = plan.services.flatMap((service) =>
     service.tools.map((tool) => describeTool(tool, service)),
   );
@@ -117,12 +122,11 @@ export function describeAccess(plan: Plan): AccessFile {
       ...(clients.length > 0 ? clients : ["*"]),
       ...(gateway ? [`${gateway.type} at ${gateway.host}`] : []),
     ].sort(),
+    deployment: { image, replicas, gateway_class: gateway?.class },
+    tracing: tracing && { endpoint: tracing.endpoint, token: tracing.token },
     policy: plan.policy,
     callers: describeCallers(plan),
-    checks: plan.checks.map(({ component, name, ...rest }) => ({
-      name: `${component}/${name}`,
-      ...rest,
-    })),
+    checks: describeChecks(plan),
     tasks: describeTasks(plan.factory),
   };
 }
@@ -134,9 +138,9 @@ function describeCallers({ stack, keys, services }: Plan): CallerAccess[] {
     const { name, access, allow, deny } = caller;
     return { name, access, tools: (allow ?? deny) && own.sort(), variable };
   });
-  const { issuer, audience, client_id } = stack.server.attributes.oidc ?? {};
+  const { issuer, audience, client_id, client_secret } = stack.server.attributes.oidc ?? {};
   const tokens: CallerAccess[] = issuer
-    ? [{ name: "oidc", access: "write", issuer, audience, client_id }]
+    ? [{ name: "oidc", access: "write", issuer, audience, client_id, client_secret }]
     : [];
   return sortedBy<CallerAccess>([...named, ...tokens], ({ name }) => name);
 }
@@ -149,7 +153,7 @@ function describeTool(
   const has = (link: LinkConfig): boolean => link.tools.includes(listed.name);
   const grants = instances.flatMap(({ config: { links } }) =>
     links.filter(has).map((link): ToolGrant => {
-      const except = links.filter((other) => !has(other) && encloses(link, other));
+      const except = links.filter((other) => !has(other) && mayEnclose(link.scope, other.scope));
       return {
         scope: link.target,
         access: writes ? link.access : "read",
@@ -170,10 +174,17 @@ function describeTool(
   };
 }
 
-function encloses({ scope: outer }: LinkConfig, { scope: inner }: LinkConfig): boolean {
-  if (!outer || !inner) return inner !== undefined;
-  if (outer.kind === inner.within?.kind) return outer.name === inner.within.name;
-  return outer.kind === inner.kind && outer.prefix === true && inner.name.startsWith(outer.name);
+/** With the values that a command takes from outside its component's attributes. */
+function describeChecks({ checks, stack }: Plan): AccessFile["checks"] {
+  return checks.map(({ component, name, ...action }) => {
+    const takes = (variable: string): boolean => JSON.stringify(action).includes(`{${variable}}`);
+    return {
+      name: `${component}/${name}`,
+      ...action,
+      ...(takes("namespace") && { namespace: stack.components.get(component)?.namespace }),
+      ...(takes("domain") && { domain: stack.domain }),
+    };
+  });
 }
 
 function uses(variables: Variable[]): AccessFile["credentials"] {

@@ -5,7 +5,7 @@ import { diffAsMarkdown } from "../../../generator/diff/format.ts";
 import { diff, generate } from "../../../generator/index.ts";
 import { commitAll, git } from "../../support/git.ts";
 import { createRepo, tempFolder } from "../../support/repo.ts";
-import { accessOf, shop } from "../../support/stacks.ts";
+import { accessOf, fromMcp, shop } from "../../support/stacks.ts";
 
 const GET = ["valkey_get", "valkey_set"];
 const cache = (access, to = "cache") => ({ to, access, allow: GET });
@@ -50,6 +50,36 @@ it("counts removing the link that held a part back as a gain", () => {
     "widen: agents can now write to cache/carts: valkey_set",
   ]);
 });
+
+/** A component `x` with the parts `a` and `b`. */
+const parts = (type, kind, names, ...links) => {
+  const subs = names.map((name, index) => ["ab"[index], { type: kind, attributes: { name } }]);
+  const x = { type, sub_components: Object.fromEntries(subs) };
+  return { components: { x }, links: fromMcp(...links) };
+};
+const gains = (before, after) => said(before, after).filter((each) => each.startsWith("widen"));
+
+it.each([
+  ["mongodb", "admin"],
+  ["mongodb", "local"],
+  ["mysql", "mysql"],
+])("counts naming the %s database %s, which a bare link lacks, as a gain", (type, name) => {
+  const [before, after] = ["x", "x/a"].map((to) => parts(type, "database", [name], to));
+  expect(gains(before, after)).toEqual([expect.stringContaining("can now read x/a")]);
+});
+
+it.each([
+  ["grafana", "folder", "read", 1],
+  ["grafana", "folder", "approve", 1],
+  ["postgres", "database", "approve", 0],
+])(
+  "knows whether a %s %s may fall under another once its %s link is gone",
+  (type, kind, access, count) => {
+    const stack = (...links) =>
+      parts(type, kind, ["a", "b"], { to: "x/a", access: "write" }, ...links);
+    expect(gains(stack({ to: "x/b", access }), stack())).toHaveLength(count);
+  },
+);
 
 it("is right before anyone regenerates, and puts widening first in each format", async () => {
   const repo = await committed({
