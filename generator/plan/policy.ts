@@ -1,5 +1,6 @@
 import { type Access, type LinkConfig, rank } from "../../templates/runtime/define/config.ts";
 import { matchesAny } from "../../templates/runtime/define/glob.ts";
+import { curatedCatalog } from "../catalog/catalog.ts";
 import type { Rule } from "../stack/policy-file.ts";
 import { type AccessLink, type Component, DARK_FACTORY, type Stack } from "../stack/stack.ts";
 import { partPath } from "../stack/tasks.ts";
@@ -45,10 +46,24 @@ function covers({ types }: Rule, { type }: Component): boolean {
   return !types || types.includes(type.name) || types.includes(type.service?.folder ?? "");
 }
 
+/** So does a rule on `pg_execute` cover `cnpg_execute`. */
+function namesOf(tool: string, { type: { service } }: Component): string[] {
+  const base = service && curatedCatalog().find(service.folder)?.service;
+  if (!base || !tool.startsWith(service.prefix)) return [tool];
+  return [tool, base.prefix + tool.slice(service.prefix.length)];
+}
+
+/** Its ranges open the network whether or not it is marked. The cluster's own API needs them too. */
+function isOutside({ external, cidrs, type }: Component): boolean {
+  return external || (cidrs.length > 0 && !type.service?.serviceAccount);
+}
+
 function linkBreaches(rule: Rule, { to, path }: AccessLink, granted: LinkConfig): Breach[] {
   // Starting a task can do no more than the other links grant, and those are held to the rule.
   const most: Access = to.text === DARK_FACTORY ? "write" : (rule.max_access ?? "write");
-  const denied = granted.tools.filter((tool) => matchesAny(rule.deny_tools ?? [], tool));
+  const denied = granted.tools.filter((tool) =>
+    namesOf(tool, to.component).some((name) => matchesAny(rule.deny_tools ?? [], name)),
+  );
   const kinds = Object.keys(to.component.type.service?.subComponents ?? {});
   const breaches: (Breach | false | undefined)[] = [
     rank(granted.access) > rank(most) && [
@@ -69,7 +84,7 @@ function linkBreaches(rule: Rule, { to, path }: AccessLink, granted: LinkConfig)
       `Add deny: [${denied.join(", ")}] to the link.`,
     ],
     rule.forbid?.includes("external") &&
-      to.component.external && [[...path, "to"], "forbids external links", "Remove the link."],
+      isOutside(to.component) && [[...path, "to"], "forbids external links", "Remove the link."],
   ];
   return breaches.flatMap((breach) => (breach ? [breach] : []));
 }

@@ -19,6 +19,7 @@ it.each([
   [{ max_access: "read", types: ["postgres"] }, [[6, "allows at most read access to db/orders"]]],
   [{ require_confined: true }, [[7, "allows no link to the whole of cache"]]],
   [{ deny_tools: ["*_delete*"], types: ["redis"] }, [[7, "denies valkey_delete"]]],
+  [{ deny_tools: ["pg_execute"] }, [[6, "denies cnpg_execute"]]],
   [{ forbid: ["external"], labels: { env: "prod" } }, [[7, "forbids external links"]]],
   [{ max_access: "read", labels: { env: "dev" } }, []],
 ])("reports the breaches of %j at their lines", async (rule, breaches) => {
@@ -36,6 +37,12 @@ it.each([
   const repo = repoWith(rule);
   await expect(generate({ root: repo.root })).rejects.toThrow(expected);
   expect(repo.has("generated")).toBe(false);
+});
+
+it("takes a component with egress_cidrs for external, marked or not", async () => {
+  const repo = repoWith({ forbid: ["external"] });
+  repo.write("stacks/s.yaml", STACK.replace("is_external: true, ", ""));
+  await expect(generate({ root: repo.root })).rejects.toThrow("forbids external links");
 });
 
 it("refuses a policy under the wrong extension, which would be passed over", async () => {
