@@ -4,6 +4,7 @@ import type { AgentCall } from "./agent.ts";
 import { inParallel, inspect, type View, type Viewer, viewOf } from "./inspect.ts";
 import { componentsOf, type Paging } from "./query.ts";
 import type { Component, SubComponent } from "./topology.ts";
+import { compareWorkloads, impliedNamespaces } from "./workloads.ts";
 
 const EXPIRY_WARNING_DAYS = 21;
 const DAY_MS = 86_400_000;
@@ -42,6 +43,7 @@ export async function detectDrift(
 async function examine(call: Viewer, component: Component): Promise<Found[]> {
   const view = viewOf(call, component.name);
   if (!view) return [];
+  if (view.obstacle) return [["unchecked", view.obstacle]];
   const { probe, inventory, excessRights } = view.instance.service;
   const inside = viewOf(call, component.name, { inside: true });
   const ask = <T>(within: View | undefined, what?: (call: Call) => Promise<T>) =>
@@ -76,12 +78,23 @@ function compare(
   view: View,
   live: Record<string, string[]>,
 ): Found[] {
+  const { topology } = call.client;
   return Object.entries(live).flatMap(([kind, names]): Found[] => {
-    if (kind === "workload") return compareWorkloads(call, view, names);
+    if (kind === "workload") {
+      return workloadDrift(compareWorkloads(topology, component, view.reach, live));
+    }
     const scopes = component.sub_components.flatMap(({ scope }) =>
       scope?.kind === kind ? scope : [],
     );
-    const [declared, existing] = [new Set(scopes.map(liveName)), new Set(names)];
+    const declared = new Set([
+      ...scopes.map(liveName),
+      // Declaring a queue declares the virtual host around it.
+      ...component.sub_components.flatMap(({ scope }) =>
+        scope?.within?.kind === kind ? scope.within.name : [],
+      ),
+      ...(kind === "namespace" ? impliedNamespaces(topology) : []),
+    ]);
+    const existing = new Set(names);
     const missing = scopes
       .filter((scope) => view.reach.allows(kind, scope.name, scope.within))
       .map(liveName)
@@ -102,36 +115,17 @@ function liveName({ name, within }: NonNullable<SubComponent["scope"]>): string 
   return within ? `${name} in ${within.name}` : name;
 }
 
-/** Workloads are `<namespace>/<name>`, and belong to the component whose name theirs starts with. */
-function compareWorkloads({ client }: Viewer, { reach }: View, workloads: string[]): Found[] {
-  const plain = (name: string): string => name.toLowerCase().replaceAll("_", "-");
-  const inCluster = client.topology.components
-    .filter(
-      ({ is_external, namespace }) => !is_external && reach.allows("namespace", plain(namespace)),
-    )
-    .map(({ name, namespace, category }) => ({
-      name,
-      category,
-      at: plain(`${namespace}/${name}`),
-    }));
-  const runs = (workload: string, at: string): boolean =>
-    workload === at || workload.startsWith(`${at}-`);
-  const namespaces = new Set(inCluster.map(({ at }) => at.split("/")[0]));
-  const own = plain(`/${client.topology.file.stack}-mcp`);
+function workloadDrift({ missing, undeclared }: ReturnType<typeof compareWorkloads>): Found[] {
   return [
-    // An operator may run a database as bare pods, so only an application can be missed.
-    ...inCluster
-      .filter(({ category, at }) => category === "app" && !workloads.some((each) => runs(each, at)))
-      .map(
-        ({ name, at }): Found => [
-          "missing",
-          `${name} is declared, but there is no workload ${at}.`,
-        ],
-      ),
-    ...workloads
-      .filter((each) => namespaces.has(each.split("/")[0]) && !each.endsWith(own))
-      .filter((each) => !inCluster.some(({ at }) => runs(each, at)))
-      .map((each): Found => ["undeclared", `The workload ${each} runs, but is not declared.`]),
+    ...missing.map(
+      ({ component, at }): Found => [
+        "missing",
+        `${component.name} is declared, but there is no workload ${at}.`,
+      ],
+    ),
+    ...undeclared.map(
+      (each): Found => ["undeclared", `The workload ${each} runs, but is not declared.`],
+    ),
   ];
 }
 

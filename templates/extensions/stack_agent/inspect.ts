@@ -9,11 +9,14 @@ import type { AgentCall } from "./agent.ts";
 
 const AT_ONCE = 8;
 const LONGEST_INSPECTION_SECONDS = 10;
+const NO_TOKEN = "It is called with the caller's own OIDC token, and this caller has none.";
 
 /** A linked component, as far as one caller may read it. */
 export interface View {
   instance: Instance;
   reach: Reach;
+  /** Why this caller cannot ask the backend, which says nothing of its health. */
+  obstacle?: string;
 }
 
 export type Viewer = Pick<AgentCall, "client" | "caller" | "limits" | "signal">;
@@ -36,9 +39,9 @@ export function viewOf(
   };
   const own = instance.links.find(({ target }) => target === only);
   const grants = (link: LinkConfig): boolean => (!own || link === own) && link.tools.some(readable);
-  return instance.links.some(grants)
-    ? { instance, reach: new Reach(instance.links, grants) }
-    : undefined;
+  if (!instance.links.some(grants)) return undefined;
+  const obstacle = instance.provide && !caller.token ? NO_TOKEN : undefined;
+  return { instance, reach: new Reach(instance.links, grants), obstacle };
 }
 
 /** Runs on a backend for a part of the call's time, so that one that hangs spoils only its own row. */

@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { invalidInput, messageOf, refusal } from "../../runtime/define/errors.ts";
 import type { AgentCall, Check, Commands } from "./agent.ts";
-import { inParallel, inspect, viewOf } from "./inspect.ts";
+import { inParallel, inspect, type View, viewOf } from "./inspect.ts";
 import { checkHttp, checkTcp } from "./network-check.ts";
 import { type Paging, type Query, selectRows } from "./query.ts";
 import type { Row } from "./rows.ts";
 import { type Exit, runScript } from "./shell.ts";
-import { unknown } from "./topology.ts";
+import { type End, unknown } from "./topology.ts";
 import { scriptFor } from "./variables.ts";
 
 export type TestInput = Query & Paging & Partial<Commands> & { check?: string; dry_run?: boolean };
@@ -91,11 +91,9 @@ async function testRow(call: AgentCall, row: Row, input: TestInput): Promise<Ver
 }
 
 async function probe(call: AgentCall, { subject }: Row, dryRun: boolean): Promise<Verdict> {
-  const { component, sub, text } = subject;
+  const { component, text } = subject;
   const view = viewOf(call, component.name, { only: text });
-  const outside =
-    sub?.scope && !view?.reach.allows(sub.scope.kind, sub.scope.name, sub.scope.within);
-  if (!view || outside) {
+  if (!view || !reaches(view, subject)) {
     const checks = call.client.checks.filter((each) => each.component === component.name);
     const hint =
       checks.length > 0 ? ` It has the checks ${checks.map(({ name }) => name).join(", ")}.` : "";
@@ -103,11 +101,16 @@ async function probe(call: AgentCall, { subject }: Row, dryRun: boolean): Promis
   }
   const { probe: own } = view.instance.service;
   if (!own) return skipped(`A ${component.type} has no probe.`);
+  if (view.obstacle) return skipped(view.obstacle);
   if (dryRun) return skipped("Dry run: the service's own probe.");
   const result = await inspect(call, view, own);
   return "value" in result
     ? { status: "passed", output: result.value }
     : { status: "failed", output: result.error };
+}
+
+function reaches({ reach }: View, { sub }: End): boolean {
+  return !sub?.scope || reach.allows(sub.scope.kind, sub.scope.name, sub.scope.within);
 }
 
 async function runCheck(
@@ -118,10 +121,12 @@ async function runCheck(
 ): Promise<Verdict> {
   const view = viewOf(call, check.component);
   if ("command" in check) {
-    if (view) return runCommands(call, row, check, dryRun);
-    return skipped(
-      `This check can use the credentials of ${check.component}, which you may not read.`,
-    );
+    const { subject } = row;
+    if (!view || !reaches(view, subject)) {
+      return skipped(`This check can use credentials on ${subject.text}, which you may not read.`);
+    }
+    // It was reviewed with its own component's namespace, not that of whatever links to it.
+    return runCommands(call, { ...row, source: subject.component }, check, dryRun);
   }
   const address = call.client.runtime.environment.resolve("tcp" in check ? check.tcp : check.http);
   if (dryRun) return skipped(`Dry run: ${"tcp" in check ? "connect to" : "GET"} ${address}`);

@@ -22,7 +22,7 @@ beforeAll(async () => {
     notes: { ...notes.component, token_exchange: { audience: "notes-api" } },
   };
   built = await buildServer(
-    { components, links: fromMcp({ to: "notes", access: "write" }) },
+    { components, links: fromMcp({ to: "notes", access: "write" }, "stack_agent") },
     notes.files,
   );
   server = await serveHttp(built, { CLIENT_SECRET });
@@ -63,7 +63,10 @@ it("lists write tools only with mcp:write, and asks for that scope with a 403", 
   const [reader, writer] = await Promise.all(
     ["mcp:read", "mcp:read mcp:write"].map((scope) => provider.token("alice", scope)),
   );
-  const names = async (key) => (await list(key)).json().result.tools.map(({ name }) => name);
+  const names = async (key) =>
+    (await list(key))
+      .json()
+      .result.tools.flatMap(({ name }) => (name.startsWith("notes") ? name : []));
   expect([await names(reader), await names(writer)]).toEqual([
     ["notes_list"],
     ["notes_add", "notes_list"],
@@ -105,6 +108,11 @@ describe("token exchange", () => {
     const key = await provider.sign({ sub: "barred" });
     expect((await server.call("notes_list", {}, { key })).error).toContain("invalid_target");
     expect(notes.requests).toHaveLength(before);
+  });
+
+  it("does not tell a caller with no token that the backend is down", async () => {
+    expect((await server.call("run_test")).status).toBe("skipped");
+    expect((await server.call("detect_drift")).status).toBe("incomplete");
   });
 });
 

@@ -24,6 +24,13 @@ beforeAll(async () => {
         attributes: { url: backend.url, username: "agent", password: "${PASSWORD}" },
         checks: { login: { command: "echo {username}:{password}" } },
       },
+      db: {
+        type: "postgres",
+        attributes: { host: "127.0.0.1", port: closed },
+        sub_components: { orders: { type: "database" }, billing: { type: "database" } },
+        checks: { show: { command: "echo {database} in {namespace}" } },
+      },
+      web: { type: "app" },
       api: {
         type: "app",
         attributes: { host: "${API_HOST:-127.0.0.1}", port: backend.port },
@@ -35,7 +42,11 @@ beforeAll(async () => {
         },
       },
     },
-    links: [{ from: "api", to: "metrics" }, ...fromMcp("metrics", { to: "stack_agent", ...link })],
+    links: [
+      { from: "api", to: "metrics" },
+      { from: "web", to: "db/orders" },
+      ...fromMcp("metrics", "db/orders", { to: "stack_agent", ...link }),
+    ],
   });
   const built = await Promise.all(
     [{}, { access: "write", shell: true }].map((link) => buildServer(stackWith(link))),
@@ -49,10 +60,12 @@ const one = async (client, input, tool = "run_test") => (await client.call(tool,
 
 it("probes linked components, and skips the others with the reason", async () => {
   expect(await reader.call("run_test")).toMatchObject({
-    status: "passed",
+    status: "failed",
     results: [
       { name: "api", status: "skipped", output: expect.stringContaining("No link from mcp") },
+      { name: "db", status: "failed" },
       { name: "metrics", status: "passed" },
+      { name: "web", status: "skipped" },
     ],
   });
 });
@@ -65,6 +78,19 @@ it.each([
   ["metrics", "login", "passed", "agent:[redacted]"],
 ])("runs the reviewed check %s/%s", async (source, check, status, output) => {
   expect(await one(reader, { source, check })).toEqual({ name: source, status, output });
+});
+
+it("runs a reviewed command on no part outside the links", async () => {
+  const input = { source: "db", target: "sub_components", check: "show" };
+  expect((await reader.call("run_test", input)).results).toMatchObject([
+    { name: "db/billing", status: "skipped" },
+    { name: "db/orders", status: "passed" },
+  ]);
+});
+
+it("gives a reviewed command its own component's namespace, whichever link led to it", async () => {
+  const input = { source: "web", target: "links_to", check: "show" };
+  expect((await one(reader, input)).output).toBe("orders in db");
 });
 
 it("lists checks in access.json with their egress, and no variable of an unlinked component", () => {
@@ -129,7 +155,7 @@ it.each([
 it("kills a command's whole process group at the time limit, and keeps the other rows", async () => {
   const file = operator.repo.path("beats");
   const command = `[ {name} = api ] || { while :; do echo >> '${file}'; sleep 0.02; done & wait; }`;
-  const { results } = await operator.call("run_test", { command });
+  const { results } = await operator.call("run_test", { command, limit: 2 });
   expect(results.map(({ status }) => status)).toEqual(["passed", "failed"]);
   const beats = operator.repo.read("beats");
   await operator.call("run_test", { source: "api", command: "sleep 0.2" });
