@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { filesOf } from "../../support/docs.ts";
 import { git } from "../../support/git.ts";
 import { fromMcp, shop } from "../../support/stacks.ts";
 import { BRANCH, startTeam } from "./team.ts";
@@ -86,6 +87,25 @@ describe.concurrent("publish", () => {
     hub.intercept = () => undefined;
     expect((await job(["publish"])).code).toBe(0);
     expect(hub.releases.map(({ draft, assets }) => [draft, assets.length])).toEqual([[false, 3]]);
+  });
+
+  it("publishes no bundle that fails verification, and still publishes the others", async () => {
+    const files = filesOf("docs/own-tools.md");
+    const tools = "templates/services/flags/tools.ts";
+    // The generator runs none of this, so only the running server shows what it does.
+    files[tools] = files[tools]
+      .replace(
+        "connect: (settings) => createHttpClient(settings)",
+        '$&, misbehaves: Object.assign(NAME, { type: "number" })',
+      )
+      .replace(/(const flags = .*\n\n)(const NAME = .*\n\n)/, "$2$1");
+    const { job, hub } = await startTeam({ ...files, "stacks/s.yaml": {} });
+    const { code, stderr } = await job(["publish"]);
+    expect([code, stderr]).toEqual([
+      1,
+      expect.stringMatching(/site is not published: .*flags_get/),
+    ]);
+    expect(hub.releases.map(({ tag_name }) => tag_name.split("-")[0])).toEqual(["s"]);
   });
 
   it("publishes nothing from output that has drifted, or with --dry-run", async () => {
