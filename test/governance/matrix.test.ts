@@ -127,6 +127,13 @@ describe.each(Object.entries(MAY))("%s", (caller, may) => {
     }).toEqual({ direct: writes, call_tool: false, metadata: writes });
   });
 
+  it("is sent by a search to the tool that can run its command", async () => {
+    const params = { name: "search_tools", arguments: { query: "run_test" } };
+    const text = (await rpc("tools/call", params)).result?.content[0].text ?? "{}";
+    const found = JSON.parse(text).tools?.find(({ name }) => name === "run_test");
+    expect(found?.call_with === "call_write_tool").toBe(may.includes("notes_add"));
+  });
+
   it("sees the topology, and a backend through it, only if it may", async () => {
     const before = metrics.requests.length;
     const statuses = await Promise.all(

@@ -19,8 +19,8 @@ export function toolSearch(keywords: Record<string, string[]>): Extension {
     let ranking: Promise<(query: string) => string[]> | undefined;
 
     function list(caller: Caller): ListedTool[] {
-      const writes = pipeline.list(caller).some(({ annotations }) => !annotations.readOnlyHint);
-      return [CALL, ...(writes && caller.access === "write" ? [CALL_WRITE] : []), SEARCH];
+      const writes = pipeline.list(caller).some((listed) => writesFor(caller, listed));
+      return [CALL, ...(writes ? [CALL_WRITE] : []), SEARCH];
     }
 
     async function search({ caller, arguments: given }: CallRequest): Promise<object> {
@@ -30,9 +30,9 @@ export function toolSearch(keywords: Record<string, string[]>): Extension {
       const names = query === EVERY_TOOL ? [...own.keys()] : (await ranking)(String(query));
       const tools = names
         .flatMap((name) => own.get(name) ?? [])
-        .map(({ tool, listed }) => ({
+        .map(({ listed }) => ({
           ...listed,
-          call_with: tool.access === "write" ? CALL_WRITE.name : CALL.name,
+          call_with: writesFor(caller, listed) ? CALL_WRITE.name : CALL.name,
         }));
       const paging = { limit: Number(limit), offset: Number(offset) };
       const next = "Nothing matches. Try other words, or the name of a service.";
@@ -63,6 +63,11 @@ export function toolSearch(keywords: Record<string, string[]>): Extension {
 
     return { toolbox: { list, call } };
   };
+}
+
+/** Under `shell`, a read tool can write too, but only for a caller that may. */
+function writesFor({ access }: Caller, { annotations }: ListedTool): boolean {
+  return access === "write" && !annotations.readOnlyHint;
 }
 
 async function rank(
