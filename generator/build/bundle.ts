@@ -4,7 +4,14 @@ import { PACKAGE_ROOT } from "../package-root.ts";
 import type { Plan } from "../plan/plan.ts";
 import type { Files } from "../render/files.ts";
 import { ownTemplates } from "./own-templates.ts";
-import { builtinsOnDemand, declaredDependenciesOnly, driverEdits, packedWasm, renderedFiles, templates } from "./resolve.ts";
+import {
+  builtinsOnDemand,
+  declaredDependenciesOnly,
+  driverEdits,
+  packedWasm,
+  renderedFiles,
+  templates,
+} from "./resolve.ts";
 
 /** CommonJS drivers call `require` for Node's own modules. */
 const BANNER =

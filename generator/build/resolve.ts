@@ -94,7 +94,9 @@ export const builtinsOnDemand: Plugin = {
   name: "builtins-on-demand",
   setup(build) {
     build.onResolve({ filter: /^(node:)?[\w/]+$/ }, ({ path, kind }) =>
-      kind === "import-statement" && isBuiltin(path) ? { path, namespace: "builtin", sideEffects: false } : undefined,
+      kind === "import-statement" && isBuiltin(path)
+        ? { path, namespace: "builtin", sideEffects: false }
+        : undefined,
     );
     build.onLoad({ filter: /./, namespace: "builtin" }, ({ path }) => ({
       contents: `module.exports = require(${JSON.stringify(path)});`,
@@ -107,7 +109,9 @@ export const packedWasm: Plugin = {
   name: "packed-wasm",
   setup(build) {
     build.onLoad({ filter: /\.wasm$/ }, ({ path }) => {
-      const packed = brotliCompressSync(readFileSync(path), { params: { [constants.BROTLI_PARAM_QUALITY]: 5 } });
+      const packed = brotliCompressSync(readFileSync(path), {
+        params: { [constants.BROTLI_PARAM_QUALITY]: 5 },
+      });
       const bytes = `Buffer.from("${packed.toString("base64")}", "base64")`;
       return { contents: `export default require("node:zlib").brotliDecompressSync(${bytes});` };
     });

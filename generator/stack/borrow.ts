@@ -6,7 +6,17 @@ import type { ComponentEntry } from "./schema.ts";
 import type { Component } from "./stack.ts";
 
 /** What says where a component is, and what counts as a read there. The rest, credentials above all, is the borrower's own. */
-const OWNERS_ATTRIBUTES = ["host", "port", "url", "tls", "tls_server_name", "tenant", "region", "read_tools", "allow_functions"];
+const OWNERS_ATTRIBUTES = [
+  "host",
+  "port",
+  "url",
+  "tls",
+  "tls_server_name",
+  "tenant",
+  "region",
+  "read_tools",
+  "allow_functions",
+];
 const OWNERS_KEYS = ["namespace", "is_external", "egress_cidrs", "shared_with"] as const;
 
 /** A component with `ref`: the owner's type and address, and only the parts that links name. */
@@ -44,7 +54,9 @@ export function borrow(
     }
     return [link.from, link.to];
   });
-  const address = Object.entries(lent.attributes).filter(([key]) => OWNERS_ATTRIBUTES.includes(key));
+  const address = Object.entries(lent.attributes).filter(([key]) =>
+    OWNERS_ATTRIBUTES.includes(key),
+  );
   const own: ComponentEntry = {
     ...entry,
     type: lent.type.name,

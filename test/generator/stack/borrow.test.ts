@@ -37,7 +37,10 @@ it.each([
   [{ shared_with: { other: "write" } }, "shop/db is not shared with bi."],
   [{ link: { access: "approve" } }, "shop/db is shared only for read."],
   [{ entry: { attributes: { host: "elsewhere" } } }, "host comes from shop/db."],
-  [{ entry: { attributes: { allow_functions: ["nextval"] } } }, "allow_functions comes from shop/db."],
+  [
+    { entry: { attributes: { allow_functions: ["nextval"] } } },
+    "allow_functions comes from shop/db.",
+  ],
   [{ entry: { type: "mysql" } }, "type comes from shop/db."],
   [{ entry: { ref: "shop/dbb" } }, 'The stack shop owns no component "dbb".'],
   [{ entry: { ref: "bi/orders" } }, 'There is no other stack "bi".'],

@@ -118,7 +118,9 @@ describe("a link with tables", () => {
   it("keeps the statistics, which sample pg_authid, from a superuser under any link", async () => {
     const admin = await buildServer(stack({}, {}, { username: "postgres" }));
     const own = await openClient(admin, { PASSWORD: ADMIN_PASSWORD });
-    expect((await own.fail("pg_query", { sql: "table pg_stats" })).error).toContain("password hashes");
+    expect((await own.fail("pg_query", { sql: "table pg_stats" })).error).toContain(
+      "password hashes",
+    );
   });
 
   it("writes only its columns", async () => {
