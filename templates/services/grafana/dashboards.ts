@@ -33,7 +33,13 @@ interface Dashboard {
 
 interface Stored {
   dashboard: Dashboard;
-  meta: { folderId?: number; folderUid?: string; folderTitle?: string; updated?: string; isFolder?: boolean };
+  meta: {
+    folderId?: number;
+    folderUid?: string;
+    folderTitle?: string;
+    updated?: string;
+    isFolder?: boolean;
+  };
 }
 
 export async function listDashboards(
