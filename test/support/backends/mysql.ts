@@ -6,8 +6,10 @@ import { freePort, serverFolder, startProcess, UNPRIVILEGED } from "./process.ts
 export async function startMariadb({ certificates }) {
   const folder = serverFolder();
   const port = await freePort();
-  const socket = `--socket=${join(folder, "socket")}`;
-  const base = ["--no-defaults", `--datadir=${join(folder, "data")}`, "--innodb-log-file-size=4M"];
+  // Relative to the data folder, since a socket's whole path may be no longer than 107 bytes.
+  const socket = "--socket=socket";
+  const data = join(folder, "data");
+  const base = ["--no-defaults", `--datadir=${data}`, "--innodb-log-file-size=4M"];
   const options = { cwd: folder, env: { ...process.env, TMPDIR: folder }, ...UNPRIVILEGED };
   const install = ["--auth-root-authentication-method=normal", "--skip-test-db"];
   await mustRun("mariadb-install-db", [...base, ...install], options);
@@ -15,7 +17,7 @@ export async function startMariadb({ certificates }) {
   const client = ["--no-defaults", socket, "-uroot", "-NB", "--default-character-set=utf8mb4"];
   /** Runs a script as the administrator, or with other arguments as someone else. */
   const sql = async (input, ...more) =>
-    (await mustRun("mariadb", [...client, ...more], { input })).trim();
+    (await mustRun("mariadb", [...client, ...more], { input, cwd: data })).trim();
   const server = await startProcess(
     "/usr/sbin/mariadbd",
     [
