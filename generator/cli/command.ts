@@ -5,6 +5,9 @@ export const OUT = [
   "the folder for bundles (default: build/ under the root)",
 ] as const;
 
+/** Node acts on `--env-file` wherever it stands, in npx too, and leaves `-e` after a script alone. */
+export const ENV_FILE_FLAGS = "-e, --env-file <file>";
+
 export interface CommonFlags {
   root?: string;
   json?: boolean;

@@ -3,7 +3,7 @@ import type { ImportReport } from "../commands/import.ts";
 import type { SecretsOptions } from "../commands/secrets.ts";
 import { printable } from "../diagnostics/format.ts";
 import { ESCAPERS } from "../render/escape.ts";
-import { addCommand, flagsOf } from "./command.ts";
+import { addCommand, ENV_FILE_FLAGS, flagsOf } from "./command.ts";
 import { bullet, count, finish, paint } from "./output.ts";
 
 export function addInputCommands(program: Command): void {
@@ -15,7 +15,7 @@ export function addInputCommands(program: Command): void {
   })
     .option("--name <name>", "the stack's name (default: from the project, file or folder)")
     .option(
-      "--env-file <file>",
+      ENV_FILE_FLAGS,
       "the variables for Compose (default: .env beside the first file)",
       (file: string, earlier: string[] = []) => [...earlier, file],
     )
@@ -56,7 +56,7 @@ function describeImport(report: ImportReport, root: string | undefined): string[
   const unset = variables.filter((each) => !each.file || each.file !== example?.envFile);
   const width = Math.max(0, ...unset.map(({ name }) => name.length));
   const cli = `  gen-stack${root ? ` --root ${shellWord(root)}` : ""}`;
-  const envFile = example?.envFile && ` --env-file ${shellWord(example.envFile)}`;
+  const envFile = example?.envFile && ` -e ${shellWord(example.envFile)}`;
   const input = example?.instance ? ` '{"instance": "${example.instance}"}'` : "";
   const use = example
     ? `call ${stack} ${example.tool}${input}${envFile ?? ""}`

@@ -4,14 +4,21 @@ import { messageOf } from "../../templates/runtime/define/errors.ts";
 import { isRecord } from "../../templates/runtime/define/schema.ts";
 import type { VerifyReport } from "../commands/verify.ts";
 import { usageError } from "../diagnostics/diagnostic.ts";
-import { addCommand, flagsOf, OUT } from "./command.ts";
+import { addCommand, ENV_FILE_FLAGS, flagsOf, OUT } from "./command.ts";
 import { bullet, count, finish, paint, say } from "./output.ts";
 import { withProgress } from "./progress-line.ts";
 
 const ENV_FILE = [
-  "--env-file <file>",
+  ENV_FILE_FLAGS,
   "take the stack's variables from a dotenv or SOPS file; the environment wins",
 ] as const;
+
+interface ServerFlags {
+  http?: true;
+  host?: string;
+  port?: string;
+  runTask?: string;
+}
 
 export function addServerCommands(program: Command): void {
   addCommand(program, {
@@ -56,14 +63,14 @@ export function addServerCommands(program: Command): void {
     .option("--http", "serve HTTP; needs MCP_API_KEY")
     .option("--host <host>", "the address to listen on (default: 127.0.0.1)")
     .option("--port <port>", "the port to listen on (default: 8080)")
+    .option("--run-task <name>", "run one scheduled task and its chain, then exit")
     .option(...ENV_FILE)
     .action(async (stack: string, _flags, command: Command) => {
-      const { root, http, host, port } = flagsOf<{ http?: true; host?: string; port?: string }>(
-        command,
+      const { root, http, host, port, runTask } = flagsOf<ServerFlags>(command);
+      const valued = Object.entries({ host, port, "run-task": runTask }).flatMap(([flag, value]) =>
+        value === undefined ? [] : `--${flag}=${value}`,
       );
-      const args = [http && "--http", host && `--host=${host}`, port && `--port=${port}`].flatMap(
-        (argument) => argument || [],
-      );
+      const args = http ? ["--http", ...valued] : valued;
       const { serve } = await import("../commands/serve.ts");
       const env = await environmentOf(command, stack);
       process.exitCode = await serve({ root, stack, args, env });

@@ -45,4 +45,6 @@ it("calls a tool and serves stdio with no build step", async () => {
   const input = '{"jsonrpc":"2.0","id":1,"method":"tools/list"}\n';
   const served = await repo.cli(["serve", "s"], { input });
   expect([served.code, JSON.parse(served.stdout).result.tools.length]).toEqual([0, 7]);
+  const both = await repo.cli(["serve", "s", "--http", "--run-task", "health"]);
+  expect(both.stderr).toContain("--run-task does not go with --http");
 });

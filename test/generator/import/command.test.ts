@@ -28,7 +28,7 @@ Agents can read db/orders.
 
 Next:
   gen-stack generate
-  gen-stack call shop pg_list_databases --env-file .env
+  gen-stack call shop pg_list_databases -e .env
 `);
   for (const [, command] of stdout.matchAll(/gen-stack (.*)/g)) {
     expect(await repo.cli(command.split(" "))).toMatchObject({ code: 0 });

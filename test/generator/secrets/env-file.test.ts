@@ -36,6 +36,12 @@ it("lets the environment win, even over a NAME_FILE in the file", async () => {
   expect(passwords).toEqual(["shell"]);
 });
 
+it("keeps an application's NODE_OPTIONS from Node with -e", async () => {
+  const { repo, passwords } = await setUp("PROM_PASSWORD=x\nNODE_OPTIONS=--require ./tracing.js\n");
+  await repo.cli([...CALL, "-e", ".env"]);
+  expect(passwords).toEqual(["x"]);
+});
+
 it("serves with the file's variables", async () => {
   const { repo, passwords } = await setUp(`PROM_PASSWORD='${PASSWORD}'\n`);
   const params = { name: "prom_label_values", arguments: { label: "job" } };
@@ -48,9 +54,8 @@ it("stops before the call on a missing file or a value that is still encrypted",
   const { repo, passwords } = await setUp("PROM_PASSWORD=ENC[AES256_GCM,data:x]\n");
   const encrypted = await repo.cli([...CALL, "--env-file", ".env"]);
   expect(encrypted).toMatchObject({ code: 1, stderr: expect.stringContaining("PROM_PASSWORD is") });
-  // Node 20 looks for the file before gen-stack starts, and then the message is its own.
-  const missing = await repo.cli([...CALL, "--env-file", "nope.env"]);
-  expect(missing.stderr).toMatch(/nope\.env: .*(not found|does not exist)/);
+  const missing = await repo.cli([...CALL, "-e", "nope.env"]);
+  expect(missing.stderr).toMatch(/nope\.env: .*does not exist/);
   expect(passwords).toEqual([]);
 });
 
