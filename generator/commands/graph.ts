@@ -3,13 +3,11 @@ import { type Diagnostic, usageError } from "../diagnostics/diagnostic.ts";
 import { compareProject } from "../diff/project.ts";
 import { Repository } from "../git/repository.ts";
 import { committedGraph, withChanges } from "../graph/changes.ts";
-import { buildGraph } from "../graph/graph.ts";
+import { graphOf } from "../graph/graph.ts";
 import { type Comparison, toHtml } from "../graph/page.ts";
 import { toDot, toMermaid } from "../graph/text.ts";
 import { loadProject } from "../project.ts";
 import { describeAccess } from "../render/access.ts";
-import { printJson } from "../render/literal.ts";
-import { describeTopology } from "../render/topology.ts";
 import { replaceFile } from "../write/apply.ts";
 
 const RENDERERS = { mermaid: toMermaid, dot: toDot, html: toHtml };
@@ -48,11 +46,7 @@ export async function drawGraph(options: GraphOptions): Promise<GraphReport> {
     throw usageError("A graph shows one stack.", `Name one of: ${names}.`);
   }
   const { name } = plan.stack;
-  // As the files would hold them, so that they compare with a commit's.
-  let graph = buildGraph(
-    JSON.parse(printJson(describeTopology(plan))),
-    JSON.parse(printJson(describeAccess(plan))),
-  );
+  let graph = graphOf(plan, describeAccess(plan));
   let comparison: Comparison | undefined;
   if (base !== undefined) {
     const git = new Repository(project.root);

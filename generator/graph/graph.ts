@@ -1,7 +1,10 @@
 import { createHash } from "node:crypto";
 import { type Access, rank, type Scope } from "../../templates/runtime/define/config.ts";
 import { Reach } from "../../templates/runtime/pipeline/reach.ts";
+import type { Plan } from "../plan/plan.ts";
 import type { AccessFile, ToolAccess, ToolGrant } from "../render/access.ts";
+import { printJson } from "../render/literal.ts";
+import { describeTopology } from "../render/topology.ts";
 import { sortedSet } from "../sorting.ts";
 import { STACK_AGENT } from "../stack/stack.ts";
 
@@ -60,6 +63,11 @@ export interface Graph {
   shell: Access | null;
   nodes: GraphNode[];
   edges: GraphEdge[];
+}
+
+/** Read as the files would hold it, so that it compares with a commit's. */
+export function graphOf(plan: Plan, access: AccessFile): Graph {
+  return buildGraph(JSON.parse(printJson(describeTopology(plan))), JSON.parse(printJson(access)));
 }
 
 /** Made from the two generated files, so that a commit's can be drawn as well as today's. */

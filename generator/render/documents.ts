@@ -1,7 +1,8 @@
+import { graphOf } from "../graph/graph.ts";
+import { toMermaid } from "../graph/text.ts";
 import type { Plan } from "../plan/plan.ts";
 import { groupBy } from "../sorting.ts";
 import type { AccessFile } from "./access.ts";
-import { renderMermaid } from "./diagram.ts";
 import { notice } from "./files.ts";
 import { renderFile } from "./handlebars.ts";
 import { whenItRuns } from "./tasks.ts";
@@ -29,7 +30,7 @@ export function renderReadme(plan: Plan, access: AccessFile, paths: string[]): s
     description: description ?? null,
   });
   const diagram =
-    components.size <= MOST_DRAWN ? `\`\`\`mermaid\n${renderMermaid(plan)}\n\`\`\`\n\n` : "";
+    components.size <= MOST_DRAWN ? `\`\`\`mermaid\n${toMermaid(graphOf(plan, access))}\`\`\`\n\n` : "";
   const body = renderFile("docs/readme.md.hbs", {
     name,
     egress: access.egress,

@@ -4,7 +4,7 @@ import { drawGraph } from "../../../generator/commands/graph.ts";
 import { layOut } from "../../../generator/graph/layout.ts";
 import { commitAll } from "../../support/git.ts";
 import { createRepo } from "../../support/repo.ts";
-import { fromMcp, shop } from "../../support/stacks.ts";
+import { fromMcp, render, shop } from "../../support/stacks.ts";
 import { changedRepo, HOSTILE } from "./stacks.ts";
 
 const repoOf = (stack) => createRepo({ "stacks/s.yaml": stack });
@@ -25,6 +25,13 @@ it("prints Mermaid with the agent's links, their access and the stack's own link
     '  mcp ==>|"orders: read"| c2',
     '  c0 -->|"orders"| c2',
   ]);
+});
+
+it("puts the same picture in the server's README, a shell included", async () => {
+  const stack = shop("db/orders", { to: "stack_agent", access: "write", shell: true });
+  const picture = await draw(repoOf(stack));
+  expect(picture).toContain("with a shell");
+  expect(render(stack)["README.md"]).toContain(`\`\`\`mermaid\n${picture}\`\`\`\n`);
 });
 
 it("takes the format from --out, and puts a page under build/ by default", async () => {
