@@ -42,6 +42,7 @@ export function readBuiltins(): ServiceType[] {
         queries: false,
         steps: [],
         grants: [],
+        imageDefaults: {},
         bundle: [],
       },
     };

@@ -29,6 +29,7 @@ export interface Manifest extends Identity {
   attributes?: Record<string, Attribute>;
   without_attributes?: string[];
   sub_components?: Record<string, SubComponentKind>;
+  image_defaults?: ServiceTemplate["imageDefaults"];
   bundle?: ServiceTemplate["bundle"];
 }
 
@@ -83,6 +84,16 @@ const STEP = object(
   ["stage", "tool", "purpose"],
 );
 
+const IMAGE_DEFAULTS = object("What import must know of an image.", {
+  prefix: text("What its variables start with, if not with its name."),
+  account: text("The account when no variable names one."),
+  has_password: flag("It has a password even if no variable gives one."),
+  own_database: flag("It makes a database named after the account, unless told another."),
+  port: whole("Its port, if not the type's.", 1, 65_535),
+  port_variable: text("The variable that changes its port."),
+  anonymous_variable: text("The variable that lets anyone in."),
+});
+
 export const MANIFEST_SCHEMA = object(
   "A service template.",
   {
@@ -104,6 +115,7 @@ export const MANIFEST_SCHEMA = object(
     attributes: mapOf("Attributes beyond those of its protocol.", ATTRIBUTE, WORD),
     without_attributes: listOf("Attributes of its protocol that it does not take.", WORD),
     sub_components: mapOf("What a link can be confined to.", SUB_COMPONENT, WORD),
+    image_defaults: mapOf("By a word in the type's or the image's name.", IMAGE_DEFAULTS, WORD),
     bundle: listOf(
       "Text to take out of a dependency when it is bundled.",
       object("An edit.", { file: text("The end of its path."), remove: text("The text.") }, [

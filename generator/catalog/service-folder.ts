@@ -63,6 +63,7 @@ export function readServiceFolder(
       queries: manifest.queries ?? false,
       steps: manifest.steps ?? [],
       grants,
+      imageDefaults: manifest.image_defaults ?? {},
       bundle: manifest.bundle ?? [],
     },
   }));

@@ -41,6 +41,17 @@ export interface Step {
   purpose: string;
 }
 
+/** What an image does that does not follow from variables with its name, such as `MARIADB_USER`. */
+export interface ImageDefaults {
+  prefix?: string;
+  account?: string;
+  has_password?: boolean;
+  own_database?: boolean;
+  port?: number;
+  port_variable?: string;
+  anonymous_variable?: string;
+}
+
 export interface ImportedName {
   local: string;
   /** As written in the import, such as `type A` or `a as b`. */
@@ -85,6 +96,8 @@ export interface ServiceTemplate {
   queries: boolean;
   steps: Step[];
   grants: { extension: string; template: string }[];
+  /** By a word in the name of the type or of the image. */
+  imageDefaults: Record<string, ImageDefaults>;
   bundle: { file: string; remove: string }[];
 }
 

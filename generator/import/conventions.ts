@@ -1,30 +1,7 @@
+import type { ImageDefaults } from "../catalog/types.ts";
 import { booleanOf } from "../yaml/loose.ts";
 import { repositoryOf } from "./recognise.ts";
 import { literal, portOf, type Setting, type Typed, unknown } from "./workload.ts";
-
-/**
- * Images are configured by variables that start with their name, such as `MARIADB_USER`, so most
- * of a login follows from the catalog. This table holds what an image does beyond that.
- */
-interface Quirks {
-  prefix?: string;
-  /** The account when no variable names one. */
-  account?: string;
-  /** The image has a password even if the files give none. */
-  builtIn?: boolean;
-  /** It makes a database named after the account, unless told another. */
-  ownDatabase?: boolean;
-  port?: number;
-}
-
-const QUIRKS: [image: RegExp, Quirks][] = [
-  [/postgres/, { account: "postgres", ownDatabase: true }],
-  [/clickhouse/, { account: "default" }],
-  [/rabbitmq/, { account: "guest", builtIn: true }],
-  [/grafana/, { prefix: "GF_SECURITY", account: "admin", builtIn: true }],
-  [/minio/, { account: "minioadmin", builtIn: true }],
-  [/seaweedfs/, { port: 8333 }],
-];
 
 /** The least privileged first. */
 const LOGINS: [user: RegExp, password: RegExp, account?: string][] = [
@@ -37,7 +14,7 @@ const LOGINS: [user: RegExp, password: RegExp, account?: string][] = [
 
 /** The attributes that log in, as far as the container's configuration tells. */
 export function loginOf(workload: Typed): Record<string, Setting> {
-  const { account, builtIn } = quirksOf(workload);
+  const { account, has_password, anonymous_variable = "" } = defaultsOf(workload);
   const attributes = workload.type.service?.attributes ?? {};
   const [user, secret] = attributes.secret_key
     ? ["access_key", "secret_key"]
@@ -58,7 +35,7 @@ export function loginOf(workload: Typed): Record<string, Setting> {
   for (const [name, password, root] of LOGINS) {
     const given = ownSetting(workload, password);
     if (!given) continue;
-    // An ordinary MongoDB account lives in its own database.
+    // Where an account lives in a database, an ordinary one is in its own.
     const home = attributes.auth_source && !root && ownSetting(workload, /^DATABASE$/);
     return {
       ...login(ownSetting(workload, name) ?? account ?? root, given),
@@ -67,23 +44,23 @@ export function loginOf(workload: Typed): Record<string, Setting> {
   }
   const name = ownSetting(workload, /^(DEFAULT_|ADMIN_)?USER(NAME)?$/);
   const empty = ownSetting(workload, /^ALLOW_EMPTY_(ROOT_)?PASSWORD$/) && "root";
-  if (booleanOf(workload.env.get("GF_AUTH_ANONYMOUS_ENABLED")?.value)) return {};
-  const password = builtIn ? unknown("the image's default password") : undefined;
+  if (booleanOf(workload.env.get(anonymous_variable)?.value)) return {};
+  const password = has_password ? unknown("the image's default password") : undefined;
   return login(name ?? account ?? empty, password);
 }
 
 /** The port that the container listens on for what the type's tools speak. */
 export function listeningPort(workload: Typed): number {
   const { env, type } = workload;
+  const { port = type.port, port_variable = "" } = defaultsOf(workload);
   const given = [
-    env.get("PGPORT"),
+    env.get(port_variable),
     ownSetting(workload, /^(PORT_NUMBER|TCP_PORT)$/),
     flagOf(workload, "--port"),
     flagOf(workload, "--address"),
     flagOf(workload, "--web.listen-address"),
-    env.get("GF_SERVER_HTTP_PORT"),
   ].map((setting) => portOf(setting?.value.split(":").at(-1)));
-  return given.find(Boolean) ?? quirksOf(workload).port ?? type.port;
+  return given.find(Boolean) ?? port;
 }
 
 /** The addresses that a broker tells its clients to come back to. */
@@ -95,14 +72,14 @@ export function advertised(workload: Typed): string | undefined {
 /** The database that the image makes when it first starts. */
 export function initialDatabase(workload: Typed): string | undefined {
   const named = ownSetting(workload, /^(INITDB_)?(DB|DATABASE)$/);
-  if (named || workload.attributes || !quirksOf(workload).ownDatabase) return named?.value;
+  if (named || workload.attributes || !defaultsOf(workload).own_database) return named?.value;
   return loginOf(workload).username?.value;
 }
 
 /** A variable of the workload's own, by what follows the image's name in it. */
 export function ownSetting(workload: Typed, rest: RegExp): Setting | undefined {
   const { name, aliases, images } = workload.type;
-  const prefixes = [name, ...aliases, ...images, quirksOf(workload).prefix ?? name].map(
+  const prefixes = [name, ...aliases, ...images, defaultsOf(workload).prefix ?? name].map(
     (each) => `${each.toUpperCase()}_`,
   );
   for (const [key, setting] of workload.env) {
@@ -130,7 +107,8 @@ function flagOf({ command, env }: Typed, flag: string): Setting | undefined {
   return env.get(/^\$\{?(\w+)\}?$/.exec(word?.value ?? "")?.[1] ?? "") ?? word;
 }
 
-function quirksOf({ type, image, name }: Typed): Quirks {
+function defaultsOf({ type, image, name }: Typed): ImageDefaults {
   const known = `${type.name} ${repositoryOf(image).at(-1) || name}`;
-  return QUIRKS.find(([pattern]) => pattern.test(known))?.[1] ?? {};
+  const all = Object.entries(type.service?.imageDefaults ?? {});
+  return all.find(([word]) => known.includes(word))?.[1] ?? {};
 }

@@ -6,6 +6,8 @@ port: 8123
 prefix: ch_
 queries: true
 images: [clickhouse, clickhouse-server]
+image_defaults:
+  clickhouse: { account: default }
 keywords: [clickhouse, olap, analytics]
 tested_against: >-
   ClickHouse 18.16, with the XML grant and TLS. What current versions do differently met only a

@@ -5,6 +5,13 @@ protocol: http
 port: 3000
 prefix: grafana_
 images: [grafana, grafana-oss, grafana-enterprise]
+image_defaults:
+  grafana:
+    prefix: GF_SECURITY
+    account: admin
+    has_password: true
+    port_variable: GF_SERVER_HTTP_PORT
+    anonymous_variable: GF_AUTH_ANONYMOUS_ENABLED
 keywords: [grafana, dashboard, panel, annotation, alert]
 tested_against: Only a fake, checked against the Swagger document of Grafana 11.4.
 

@@ -6,6 +6,8 @@ port: 5432
 prefix: pg_
 queries: true
 images: [postgres, postgresql, postgis, pgvector, timescaledb, timescaledb-ha]
+image_defaults:
+  postgres: { account: postgres, own_database: true, port_variable: PGPORT }
 keywords: [postgres, postgresql, sql, database]
 tested_against: PostgreSQL 15 and 17, directly and behind PgBouncer in transaction mode.
 

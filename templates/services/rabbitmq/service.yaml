@@ -5,6 +5,8 @@ protocol: http
 port: 15672
 prefix: rmq_
 images: [rabbitmq]
+image_defaults:
+  rabbitmq: { account: guest, has_password: true }
 keywords: [rabbitmq, amqp, queue]
 tested_against: RabbitMQ 3.10 with the management plugin, over TLS and under a path prefix.
 

@@ -6,6 +6,9 @@ protocol: http
 port: 9000
 prefix: s3_
 images: [minio, seaweedfs]
+image_defaults:
+  minio: { account: minioadmin, has_password: true }
+  seaweedfs: { port: 8333 }
 keywords: [s3, bucket]
 tested_against: Ceph's object gateway 16.2, with a user policy and TLS. Not AWS, MinIO or SeaweedFS.
 

@@ -41,6 +41,21 @@ it.each([
   expect(components.db.attributes).toMatchObject({ host, port });
 });
 
+it("applies a shared env file's settings only to the image that reads them", async () => {
+  const env_file = "all.env";
+  const { components } = await fromCompose(
+    {
+      db: { image: "postgres", env_file, ports: ["6000:6000"] },
+      mq: { image: "rabbitmq", env_file, ports: ["15672:15672"] },
+    },
+    { [env_file]: "PGPORT=6000\nGF_AUTH_ANONYMOUS_ENABLED=true\n" },
+  );
+  expect(components).toMatchObject({
+    db: { attributes: { port: 6000 } },
+    mq: { attributes: { url: "http://127.0.0.1:15672", username: "guest" } },
+  });
+});
+
 it.each([
   ["registry.local:5000/library/postgres:17@sha256:ab", "postgres"],
   ["ghcr.io/goauthentik/server", "authentik"],
