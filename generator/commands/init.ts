@@ -1,6 +1,8 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { catalogOf } from "../catalog/own-templates.ts";
+import type { Diagnostic } from "../diagnostics/diagnostic.ts";
+import { warnOfIgnored } from "../init/ignored.ts";
 import { installedFrom, packSelf } from "../init/pin.ts";
 import { PACKAGE_ROOT } from "../package-root.ts";
 import { renderFile } from "../render/handlebars.ts";
@@ -8,13 +10,16 @@ import { printJson } from "../render/literal.ts";
 import { findStackFiles } from "../stack/discover.ts";
 import { editorSchema, SCHEMA_FILE } from "../stack/editor-schema.ts";
 import { look } from "../write/disk.ts";
+import { GENERATED, MANIFEST } from "../write/manifest.ts";
 
 const ACTION = ".github/actions/gen-stack";
 const WORKFLOWS = ["gen-stack-pr.yml", "gen-stack-publish.yml", "gen-stack-deployed.yml"];
+const HIDDEN_OUTPUT = [".env.example", MANIFEST].map((name) => `${GENERATED}/*/${name}`);
 
 export interface InitReport {
   ok: true;
   files: { path: string; created: boolean }[];
+  diagnostics: Diagnostic[];
 }
 
 type Wanted = [path: string, content: () => string | Buffer];
@@ -44,7 +49,8 @@ export async function init(options: { root?: string }): Promise<InitReport> {
     }
     return { path, created };
   });
-  return { ok: true, files };
+  const needed = [...files.map(({ path }) => path), ...HIDDEN_OUTPUT];
+  return { ok: true, files, diagnostics: warnOfIgnored(root, needed) };
 }
 
 /** The name gen-stack is not ours on npm, so workflows never install it by that name. */

@@ -8,6 +8,7 @@ on:
       url: { type: string, required: true }
     secrets:
       MCP_API_KEY: { required: true }
+      MCP_GATEWAY_KEY: { required: false }
   workflow_dispatch:
     inputs:
       stack: { description: The stack's name, type: string, required: true }
@@ -28,6 +29,7 @@ jobs:
       - uses: ./.github/actions/gen-stack
       - env:
           MCP_API_KEY: ${{ secrets.MCP_API_KEY }}
+          MCP_GATEWAY_KEY: ${{ secrets.MCP_GATEWAY_KEY }}
           STACK: ${{ inputs.stack }}
           URL: ${{ inputs.url }}
         run: gen-stack verify --url "$URL" -- "$STACK"

@@ -27,7 +27,7 @@ jobs:
       - id: generate
         run: |
           gen-stack generate
-          if [ -z "$(git status --porcelain generated)" ]; then
+          if [ -z "$(git status --porcelain --ignored generated)" ]; then
             echo "current=true" >> "$GITHUB_OUTPUT"
           fi
       - run: gen-stack build && gen-stack verify

@@ -2,7 +2,9 @@ import { readFileSync } from "node:fs";
 import { Ajv } from "ajv";
 import { beforeAll, expect, it } from "vitest";
 import { parse } from "yaml";
+import { generate } from "../../../generator/index.ts";
 import { installedFrom } from "../../../generator/init/pin.ts";
+import { commitAll, git } from "../../support/git.ts";
 import { createRepo, run } from "../../support/repo.ts";
 import { shop } from "../../support/stacks.ts";
 
@@ -19,6 +21,38 @@ it("gives a first stack that generates, and overwrites nothing", async () => {
   expect(await repo.cli([])).toMatchObject({ code: 0, stderr: "" });
   expect(repo.read(".gitignore")).toBe("mine\n");
   expect((await repo.cli(["init"])).stdout).not.toContain("created");
+});
+
+it("warns of what the workflows need and git ignores, with a line that mends it", async () => {
+  await git(repo.root, ["init", "-q"]);
+  repo.write(".gitignore", "*.tgz\n.env*\n");
+  const lines = (await repo.cli(["init"])).stderr.match(/!\S+/g);
+  expect(lines).toEqual(["!.github/actions/gen-stack/gen-stack.tgz", "!generated/*/.env.example"]);
+  repo.write(".gitignore", ["*.tgz", ".env*", ...lines].join("\n"));
+  expect((await repo.cli(["init"])).stderr).toBe("");
+});
+
+it("does not take output for current that git ignores and nobody committed", async () => {
+  const clone = createRepo({ "stacks/s.yaml": shop(), ".gitignore": ".env*\n" });
+  await generate(clone);
+  await commitAll(clone.root);
+  const { steps } = parse(workflows["gen-stack-pr.yml"]).jobs.verify;
+  const script = steps.find(({ id }) => id === "generate").run.replace("gen-stack generate", "");
+  const options = { cwd: clone.root, env: { GITHUB_OUTPUT: clone.path("output") } };
+  clone.write("output", "");
+  await run("sh", ["-ec", script], options);
+  expect(clone.read("output")).toBe("");
+  await git(clone.root, ["add", "--force", "generated"]);
+  await commitAll(clone.root);
+  await run("sh", ["-ec", script], options);
+  expect(clone.read("output")).toBe("current=true\n");
+});
+
+it("hands the check of a deployed server both keys", () => {
+  const { on, jobs } = parse(workflows["gen-stack-deployed.yml"]);
+  const keys = ["MCP_API_KEY", "MCP_GATEWAY_KEY"];
+  expect(Object.keys(on.workflow_call.secrets)).toEqual(keys);
+  expect(Object.keys(jobs.verify.steps.at(-1).env)).toEqual(expect.arrayContaining(keys));
 });
 
 it("gives editors a schema that knows each type's attributes", () => {
