@@ -72,7 +72,10 @@ export const SERVER_SCHEMA = object("The generated server's settings.", {
     expected: "an image's name in lower case, with no tag",
   }),
   replicas: { ...whole("The number of pods.", 1, 100), default: 1 },
-  client_namespaces: listOf("The namespaces that may connect. Default: all.", NAMESPACE),
+  client_namespaces: {
+    ...listOf("The namespaces that may connect. Default: all.", NAMESPACE),
+    minItems: 1,
+  },
   gateway: object(
     "A way in from outside the cluster, at <subdomain>.<domain>.",
     {

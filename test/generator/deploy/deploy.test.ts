@@ -42,6 +42,13 @@ it("gives an external component with no cidrs a warning and no rule", () => {
   expect(manifest(stack, "network-policy").spec.egress).toEqual([]);
 });
 
+it.each([[[]], [null]])("refuses client_namespaces %j, which would let everyone in", (list) => {
+  const components = { mcp: { type: "mcp", attributes: { client_namespaces: list } } };
+  expect(plan({ components }).diagnostics).toMatchObject([
+    { fix: expect.stringContaining("at least one item") },
+  ]);
+});
+
 it("hardens the pod, and mounts its secrets as files", () => {
   expect(manifest(shop("db"), "deployment").spec.template.spec).toMatchObject({
     enableServiceLinks: false,
