@@ -2,6 +2,9 @@ import { CST, type YAMLError } from "yaml";
 
 export const DEEPEST = 64;
 
+/** Where YAML needs a plain one: in the indentation, or after a colon or a dash. */
+const ODD_SPACE = /(^ *-?|:)(?! )\p{Zs}/u;
+
 export interface SyntaxProblem {
   offset: number;
   message: string;
@@ -33,6 +36,15 @@ export function explainSyntax(error: YAMLError, line: string): Omit<SyntaxProble
     return {
       message: "The file holds a merge conflict.",
       fix: "Resolve it and remove the markers.",
+    };
+  }
+  if (line.startsWith("```")) {
+    return { message: "This is a Markdown code fence, not YAML.", fix: "Remove the line." };
+  }
+  if (ODD_SPACE.test(line)) {
+    return {
+      message: "This line has a no-break or wide space, which YAML does not take for a space.",
+      fix: "Type its spaces again.",
     };
   }
   if (/flow/i.test(error.message) && /(^|[\s,[{])[^\s"',[{]*\$\{/.test(line)) {

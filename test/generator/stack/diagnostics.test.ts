@@ -34,6 +34,8 @@ it("reports every problem at once, each with its place, its line and its fix", a
 it.each([
   ["an unquoted variable in braces", db("{ password: ${X} }"), /unquoted \$\{NAME\}.*in quotes/],
   ["a tab", "components:\n\tdb: { type: postgres }\n", /tab as indentation.*spaces/],
+  ["a no-break space", "version:\u00a01\nname: a\n", /no-break.*spaces again/],
+  ["a code fence", "```yaml\nname: a\n```\n", /Markdown code fence/],
   ["a duplicate key", "name: a\nname: b\n", /"name".*twice/],
   ["a merge conflict", "<<<<<<< HEAD\nname: a\n=======\nname: b\n>>>>>>> x\n", /merge conflict/],
   ["an empty file", "# nothing\n", /is empty/],
