@@ -14,7 +14,7 @@ import { type Plan, planStack } from "./plan/plan.ts";
 import type { Progress } from "./progress.ts";
 import { groupBy, sortedBy } from "./sorting.ts";
 import { findStackFiles, isApiDocument, STACKS } from "./stack/discover.ts";
-import { findPolicy, type Rule, readPolicy } from "./stack/policy-file.ts";
+import { checkLabelSpelling, findPolicy, type Rule, readPolicy } from "./stack/policy-file.ts";
 import { type Draft, defaultName, finishStack, readDraft } from "./stack/read.ts";
 import { dnsName, type Stack } from "./stack/stack.ts";
 import { readText } from "./yaml/read-text.ts";
@@ -83,6 +83,7 @@ export async function inspectProject(options: ProjectOptions): Promise<Project> 
   const selected = sortedBy(stacks.filter(isSelected), ({ name }) => name);
   const policy = findPolicy(root);
   const rules = policy ? readPolicy(policy, catalog) : [];
+  for (const stack of selected) checkLabelSpelling(stack, rules);
   const ofReading = diagnosticsOf(selected);
   const plans = selected.map((stack) => planStack(stack, rules));
   const diagnostics = [

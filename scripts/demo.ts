@@ -31,7 +31,11 @@ async function askAsAnAgent(port: number): Promise<void> {
   const env = { DB_HOST: "127.0.0.1", DB_PORT: `${port}`, DB_PASSWORD: PASSWORD };
   const bundle = repo.path("build/shop/server.mjs");
   const client = await connect("2025", { bundle, env, stderr: () => {} });
-  const ask = async (succeeds: boolean, tool: string, input: Record<string, unknown>) => {
+  const ask = async (
+    succeeds: boolean,
+    tool: string,
+    input: Record<string, unknown>,
+  ): Promise<void> => {
     const { isError, text } = await client.call(tool, input);
     console.log(`> ${tool} ${JSON.stringify(input)}\n${text}`);
     if (isError === succeeds) throw new Error("That is not the answer that the demo expects.");

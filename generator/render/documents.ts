@@ -30,7 +30,9 @@ export function renderReadme(plan: Plan, access: AccessFile, paths: string[]): s
     description: description ?? null,
   });
   const diagram =
-    components.size <= MOST_DRAWN ? `\`\`\`mermaid\n${toMermaid(graphOf(plan, access))}\`\`\`\n\n` : "";
+    components.size <= MOST_DRAWN
+      ? `\`\`\`mermaid\n${toMermaid(graphOf(plan, access))}\`\`\`\n\n`
+      : "";
   const body = renderFile("docs/readme.md.hbs", {
     name,
     egress: access.egress,

@@ -8,6 +8,7 @@ import { readText } from "../yaml/read-text.ts";
 import { flag, listOf, mapOf, object, text, VERSION } from "../yaml/schema.ts";
 import { Source } from "../yaml/source.ts";
 import { ACCESS } from "./feature-schemas.ts";
+import type { Stack } from "./stack.ts";
 
 export const POLICY_FILE = "gen-stack.yaml";
 
@@ -69,4 +70,32 @@ export function readPolicy(source: Source, catalog: Catalog): Rule[] {
     });
     return [{ ...rule, ...(types && { types }) }];
   });
+}
+
+/** `env: Prod` beside a rule for `env: prod` would escape the rule without a word. */
+export function checkLabelSpelling({ labels, source }: Stack, rules: Rule[]): void {
+  const own = Object.entries(labels);
+  for (const rule of rules) {
+    for (const [name, value] of Object.entries(rule.labels ?? {})) {
+      if (labels[name] === value) continue;
+      const [near] = own.find(([key, word]) => alike(key, name) && alike(word, value)) ?? [];
+      if (near === undefined) continue;
+      source.error(
+        ["labels", near],
+        `The policy "${rule.name}" spells this label "${name}: ${value}".`,
+        `Spell it alike here and in ${POLICY_FILE}, or the rule does not apply.`,
+      );
+    }
+  }
+}
+
+/** The same but for case, width, spaces around it and a final stop or comma. */
+function alike(one: string, other: string): boolean {
+  const plain = (word: string): string =>
+    word
+      .normalize("NFKC")
+      .toLowerCase()
+      .trim()
+      .replace(/[.,;]$/, "");
+  return plain(one) === plain(other);
 }

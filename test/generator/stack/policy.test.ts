@@ -30,6 +30,9 @@ it.each([
 
 it.each([
   [{ max_access: "read" }, 'The policy "r"'],
+  [{ labels: { env: "Prod" } }, 'spells this label "env: Prod"'],
+  [{ labels: { ENV: "prod." } }, 'spells this label "ENV: prod."'],
+  [{ labels: { env: "ｐｒｏｄ" } }, "spells this label"],
   [{ max_acess: "read" }, 'Unknown key "max_acess"'],
   [{ types: ["postgress"] }, 'Unknown type "postgress"'],
 ])("generates nothing under the rule %j", async (rule, expected) => {
