@@ -3,7 +3,6 @@ import { type Access, rank, type Scope } from "../../templates/runtime/define/co
 import { Reach } from "../../templates/runtime/pipeline/reach.ts";
 import type { Plan } from "../plan/plan.ts";
 import type { AccessFile, ToolAccess, ToolGrant } from "../render/access.ts";
-import { printJson } from "../render/literal.ts";
 import { describeTopology } from "../render/topology.ts";
 import { sortedSet } from "../sorting.ts";
 import { STACK_AGENT } from "../stack/stack.ts";
@@ -65,9 +64,9 @@ export interface Graph {
   edges: GraphEdge[];
 }
 
-/** Read as the files would hold it, so that it compares with a commit's. */
+/** A stack as it renders now. */
 export function graphOf(plan: Plan, access: AccessFile): Graph {
-  return buildGraph(JSON.parse(printJson(describeTopology(plan))), JSON.parse(printJson(access)));
+  return buildGraph(JSON.parse(JSON.stringify(describeTopology(plan))), access);
 }
 
 /** Made from the two generated files, so that a commit's can be drawn as well as today's. */
