@@ -15,6 +15,8 @@ export interface Egress {
 }
 
 const SERVICE_HOST = /\.([a-z0-9-]+)\.svc(\.|$)/i;
+/** A Service's short name has at most one dot. */
+const PUBLIC_HOST = /^[^.?]+\.[^.?]+\.[^?]*[a-z]\.?$/i;
 const SCHEME_PORTS: Record<string, number> = { http: 80, https: 443 };
 
 export function planEgress(
@@ -65,7 +67,12 @@ function componentEgress(
   }
   const named = SERVICE_HOST.exec(host)?.[1]?.toLowerCase();
   const declared = dnsName(component.namespace);
-  if (!source.has([...path, "namespace"])) return { ...egress, namespace: named ?? declared };
+  const placed = source.has([...path, "namespace"]);
+  if (!placed && !named && PUBLIC_HOST.test(host)) {
+    const message = `The address of ${name} looks external, but its egress goes to the namespace ${declared}.`;
+    source.warn(path, message, "Give it is_external and egress_cidrs, or its namespace.", "key");
+  }
+  if (!placed) return { ...egress, namespace: named ?? declared };
   if (named && named !== declared) {
     source.warn(
       [...path, "namespace"],

@@ -32,7 +32,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "shop-mcp:4df5afaecb68ba1c"
+          image: "shop-mcp:a90c466e8545e3cb"
           ports:
             - { name: http, containerPort: 8080 }
           env:

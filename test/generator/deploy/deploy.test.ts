@@ -49,6 +49,11 @@ it.each([[[]], [null]])("refuses client_namespaces %j, which would let everyone 
   ]);
 });
 
+it("warns of a public host name on a component that is not marked external", () => {
+  const { diagnostics } = plan(linking({ type: "valkey", attributes: { host: "a.example.com" } }));
+  expect(diagnostics).toMatchObject([{ message: expect.stringContaining("looks external") }]);
+});
+
 it("hardens the pod, and mounts its secrets as files", () => {
   expect(manifest(shop("db"), "deployment").spec.template.spec).toMatchObject({
     enableServiceLinks: false,
