@@ -20,5 +20,5 @@ export { exactNumber, parseExactJson } from "./results/exact-json.ts";
 export { page, takeWithin } from "./results/page.ts";
 export { namedRows, type Table } from "./results/rows.ts";
 export { type MetricData, pageSeries, stepSeconds } from "./results/series.ts";
-export { formatTime, parseDuration, parseTime, timeRange } from "./results/time.ts";
+export { formatTime, parseTime, timeRange } from "./results/time.ts";
 export { startServer } from "./start.ts";

@@ -34,7 +34,7 @@ export const argocdListApplications = defineTool(argocd, {
     "or sync to find those in trouble, then read one.",
   access: "read",
   input: {
-    search: { type: "string", description: "Only those whose name contains this." },
+    search: { type: "string", description: "Only names that contain this, in any case." },
     project: NAME,
     health: {
       type: "string",

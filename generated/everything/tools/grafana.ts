@@ -20,7 +20,7 @@ import {
   showDashboard,
   showPanels,
 } from "gen-stack/services/grafana/dashboards.ts";
-import { Folders } from "gen-stack/services/grafana/folders.ts";
+import { Folders, TOP_LEVEL } from "gen-stack/services/grafana/folders.ts";
 
 const UID = { type: "string", pattern: "^[A-Za-z0-9_-]+$" } as const;
 
@@ -42,7 +42,7 @@ export const grafanaListDashboards = defineTool(grafana, {
     "service, then read it to learn which queries its owners watch.",
   access: "read",
   input: {
-    query: { type: "string", description: "Text in the title." },
+    search: { type: "string", description: "Only titles that contain this, in any case." },
     tag: { type: "string", description: "Only those with this tag." },
     folder: FOLDER,
     ...PAGING,
@@ -103,7 +103,7 @@ export const grafanaGetAlerts = defineTool(grafana, {
   access: "read",
   input: {
     state: { type: "string", enum: ["firing", "pending", "recovering", "inactive"] },
-    name: { type: "string", description: "Only rules whose name contains this." },
+    search: { type: "string", description: "Only names that contain this, in any case." },
     folder: FOLDER,
     ...PAGING,
   },
@@ -146,6 +146,8 @@ export const grafanaCreateAnnotation = defineTool(grafana, {
     if (end < start) throw invalidInput("time_end is before time.", "Give time too, or swap them.");
     if (dashboardUID) await readDashboard(call, dashboardUID);
     else if (call.reach.confined) {
+      // The link to the bare component may only be waiting for a person's approval.
+      if (call.reach.writes("whole")) call.reach.require("folder", TOP_LEVEL);
       throw refusal("This tool may annotate only within its folders.", "Give dashboard_uid.");
     } else if (panelId) throw invalidInput("panel_id needs a dashboard.", "Give dashboard_uid.");
 

@@ -28,12 +28,14 @@ export const kafkaListTopics = defineTool(kafka, {
     "partitions. Start here.",
   access: "read",
   input: {
-    contains: { type: "string", description: "Only names that hold this text." },
+    search: { type: "string", description: "Only names that contain this, in any case." },
     ...PAGING,
   },
-  async handler({ contains = "", ...window }, call) {
+  async handler({ search = "", ...window }, call) {
     const topics = await reading(call, (cluster) => topicsInReach(call, cluster));
-    const matches = topics.filter(({ topic }) => topic.includes(contains));
+    const matches = topics.filter(({ topic }) =>
+      topic.toLowerCase().includes(search.toLowerCase()),
+    );
     return page("topics", matches.map(summarize), window, call.limits);
   },
 });

@@ -52,8 +52,8 @@ export const lokiQueryRange = defineTool(loki, {
   title: "Read logs, or a LogQL metric over time",
   description:
     'Runs LogQL over a period. A log query, such as {app="api"} |= "error", returns lines, newest ' +
-    "first; for more, call again with the start and end under next. A metric query returns " +
-    "[Unix seconds, value] pairs for each series. If it is empty, check the label values.",
+    "first; for more, call again with the start and end under next_range. A metric query " +
+    "returns [Unix seconds, value] pairs for each series. If it is empty, check the label values.",
   access: "read",
   input: {
     query: QUERY,
@@ -75,7 +75,7 @@ export const lokiQueryRange = defineTool(loki, {
       return { ...period(range), step_seconds: step, ...series, ...notes };
     }
     if (input.offset) {
-      throw invalidInput("Log lines have no offset.", "Use the start and end under next.");
+      throw invalidInput("Log lines have no offset.", "Use the start and end under next_range.");
     }
     const window = { ...range, limit, forward: direction === "forward" };
     return { ...period(range), ...pageLines(data, window, call), ...notes };

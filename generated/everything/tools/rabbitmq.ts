@@ -33,7 +33,14 @@ const QUEUE = {
   },
 } as const;
 
-const NAME = { type: "string", description: "Only names that contain this." } as const;
+const SEARCH = {
+  type: "string",
+  description: "Only names that contain this, in any case.",
+} as const;
+
+function named<Item extends { name: string }>(items: Item[], search = ""): Item[] {
+  return items.filter(({ name }) => name.toLowerCase().includes(search.toLowerCase()));
+}
 
 export const rmqOverview = defineTool(rabbitmq, {
   name: "rmq_overview",
@@ -55,7 +62,7 @@ export const rmqListQueues = defineTool(rabbitmq, {
   access: "read",
   input: {
     vhost: IN_VHOST,
-    name: NAME,
+    search: SEARCH,
     order: {
       type: "string",
       enum: ["longest", "name"],
@@ -64,8 +71,7 @@ export const rmqListQueues = defineTool(rabbitmq, {
     ...PAGING,
   },
   async handler(input, call) {
-    const all = await readQueues(call, input.vhost);
-    const queues = all.filter(({ name }) => name.includes(input.name ?? ""));
+    const queues = named(await readQueues(call, input.vhost), input.search);
     if (input.order !== "name")
       queues.sort((a, b) => (b.messages_ready ?? 0) - (a.messages_ready ?? 0));
     return page("queues", queues.map(showQueue), input, call.limits);
@@ -91,10 +97,9 @@ export const rmqListExchanges = defineTool(rabbitmq, {
     "Lists exchanges with their type and rates. More in than out means that messages match no " +
     "binding. For a linked queue, only the exchanges bound to it are shown.",
   access: "read",
-  input: { vhost: IN_VHOST, name: NAME, ...PAGING },
+  input: { vhost: IN_VHOST, search: SEARCH, ...PAGING },
   async handler(input, call) {
-    const all = await readExchanges(call, input.vhost);
-    const exchanges = all.filter(({ name }) => name.includes(input.name ?? ""));
+    const exchanges = named(await readExchanges(call, input.vhost), input.search);
     return page("exchanges", exchanges.map(showExchange), input, call.limits);
   },
 });
@@ -149,7 +154,7 @@ export const rmqPeekMessages = defineTool(rabbitmq, {
   idempotent: false,
   input: {
     ...QUEUE,
-    count: { type: "integer", minimum: 1, maximum: 50, description: "Default: 5." },
+    limit: { type: "integer", minimum: 1, maximum: 50, description: "Default: 5." },
   },
   required: ["queue"],
   handler: (input, call) => peek(call, input),

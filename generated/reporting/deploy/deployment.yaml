@@ -26,7 +26,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "reporting-mcp:178336821bb68ae0"
+          image: "reporting-mcp:891680c3ab6e788c"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -32,7 +32,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "shop-mcp:a90c466e8545e3cb"
+          image: "shop-mcp:5619714667e08c60"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -130,7 +130,7 @@ export const promRules = defineTool(prometheus, {
   access: "read",
   input: {
     type: { type: "string", enum: ["alerting", "recording"] },
-    name: { type: "string", description: "Only rules whose name contains this." },
+    search: { type: "string", description: "Only names that contain this, in any case." },
     ...PAGING,
   },
   async handler(input, call) {
@@ -138,7 +138,7 @@ export const promRules = defineTool(prometheus, {
     const rules = (data.groups ?? [])
       .flatMap(showRules)
       .filter(({ type }) => !input.type || type === input.type)
-      .filter(({ name }) => name.toLowerCase().includes(input.name?.toLowerCase() ?? ""));
+      .filter(({ name }) => name.toLowerCase().includes(input.search?.toLowerCase() ?? ""));
     return { ...page("rules", rules, input, call.limits), ...notes };
   },
 });

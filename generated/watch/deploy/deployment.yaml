@@ -27,7 +27,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "watch-mcp:524a03b2e1e04de1"
+          image: "watch-mcp:1bd6463db6c70cc5"
           ports:
             - { name: http, containerPort: 8080 }
           env:

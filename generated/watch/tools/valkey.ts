@@ -11,7 +11,7 @@ const KEY = {
   key: { type: "string", description: "The whole key, with its prefix." },
   key_encoding: {
     type: "string",
-    enum: ["utf8", "base64"],
+    enum: ["text", "base64"],
     description: "base64 for a key that was listed that way.",
   },
 } as const;
