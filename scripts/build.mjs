@@ -1,13 +1,17 @@
 // Builds dist/. Plain JavaScript, because it runs before anything is compiled.
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 rmSync("dist", { recursive: true, force: true });
 
-const common = { bundle: true, packages: "external", platform: "node", target: "node20" };
+// Every command loads these, and one file loads much faster than their hundreds.
+const BUNDLED = ["ajv", "commander", "handlebars", "yaml"];
+const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+const external = Object.keys(dependencies).filter((name) => !BUNDLED.includes(name));
+const common = { bundle: true, external, platform: "node", target: "node20" };
 const servicesWith = (file) =>
   readdirSync("templates/services").filter((folder) =>
     existsSync(`templates/services/${folder}/${file}`),
@@ -30,6 +34,10 @@ await build({
   outdir: "dist",
   chunkNames: "chunks/[name]-[hash]",
   splitting: true,
+  // The bundled packages are CommonJS, and call `require` for Node's own modules.
+  banner: {
+    js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
+  },
   format: "esm",
 });
 

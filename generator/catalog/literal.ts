@@ -14,7 +14,7 @@ export function failureAt(node: Node, message: string, fix: string): GenStackErr
 }
 
 /** The value of an expression made of literals and constants. No code is run. */
-export function evaluate(node: Node, depth = 0): unknown {
+function evaluate(node: Node, depth = 0): unknown {
   const inner = (child: Node): unknown => evaluate(child, depth + 1);
   if (depth > DEEPEST) throw notLiteral(node);
   if (Node.isStringLiteral(node) || Node.isNoSubstitutionTemplateLiteral(node)) {

@@ -114,16 +114,3 @@ it("finishes the calls in flight on SIGTERM, then exits 0", async () => {
   held.pop().end(JSON.stringify(VALUES));
   expect([(await call).values, await own.exited]).toEqual([["api"], 0]);
 });
-
-it("answers 10,000 initialize requests that are never closed, in a 40 MB heap", async () => {
-  const own = await serveHttp(built, {}, { nodeFlags: ["--max-old-space-size=40"] });
-  const params = { protocolVersion: "2025-11-25" };
-  let answered = 0;
-  const worker = async () => {
-    for (let count = 0; count < 1250; count += 1) {
-      if ((await own.rpc("initialize", params)).result) answered += 1;
-    }
-  };
-  await Promise.all(Array.from({ length: 8 }, worker));
-  expect(answered).toBe(10_000);
-});

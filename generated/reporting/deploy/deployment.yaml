@@ -26,7 +26,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "reporting-mcp:891680c3ab6e788c"
+          image: "reporting-mcp:e24400da551b9830"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -27,7 +27,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "watch-mcp:1bd6463db6c70cc5"
+          image: "watch-mcp:4d8a3ba5df538ac4"
           ports:
             - { name: http, containerPort: 8080 }
           env:

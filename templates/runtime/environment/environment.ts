@@ -3,14 +3,15 @@ import { codeOf, ToolError } from "../define/errors.ts";
 import { Redactor } from "./redactor.ts";
 import { referencesIn, replaceReferences } from "./references.ts";
 
-/** The server's variables. Nothing is cached, so a rotated file is seen on the next read. */
+/** The server's variables. No file is cached, so a rotated one is seen on the next read. */
 export class Environment {
   readonly redactor = new Redactor();
   readonly #variables: NodeJS.ProcessEnv;
   readonly #secretNames = new Set<string>();
 
   constructor(variables: NodeJS.ProcessEnv) {
-    this.#variables = variables;
+    // Each read of the real process.env is a call into Node, under a lock.
+    this.#variables = { ...variables };
   }
 
   /** Redacts these variables from now on, even if no call ever uses them. */
@@ -48,6 +49,7 @@ export class Environment {
   }
 
   resolve(text: string): string {
+    if (!text.includes("${")) return text;
     return replaceReferences(text, ({ name, fallback }) => {
       const value = this.read(name) ?? fallback;
       if (value !== undefined) return value;

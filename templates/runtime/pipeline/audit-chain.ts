@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { sha256 } from "../environment/sha256.ts";
 
 export const AUDIT_VERSION = 1;
 
@@ -26,8 +26,4 @@ export function unseal(line: string): (ChainLink & { prev: string }) | undefined
   if (!prev || !hash || sha256(line.slice(0, line.lastIndexOf(',"hash":'))) !== hash)
     return undefined;
   return { seq: Number(seq), prev, hash };
-}
-
-function sha256(text: string): string {
-  return createHash("sha256").update(text).digest("hex");
 }

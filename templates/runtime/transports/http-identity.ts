@@ -1,7 +1,8 @@
-import { createHash, timingSafeEqual } from "node:crypto";
+import { timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import type { Caller } from "../define/caller.ts";
 import { messageOf } from "../define/errors.ts";
+import { sha256 } from "../environment/sha256.ts";
 import { added, type Runtime } from "../runtime.ts";
 import { HttpRefusal } from "./http-messages.ts";
 
@@ -18,9 +19,9 @@ export function createIdentify(runtime: Runtime): Identify {
   ];
   const ring = keys.map(({ variable, ...caller }) => ({
     caller,
-    digest: digestOf(runtime, variable),
+    read: digestOf(runtime, variable),
   }));
-  const usable = ring.flatMap(({ digest }) => digest()?.toString("hex") ?? []);
+  const usable = ring.flatMap(({ read }) => read()?.toString() ?? []);
   if (usable.length === 0 && !tokens) {
     const names = keys.map(({ variable }) => variable).join(" or ");
     throw new Error(`HTTP needs a key. Set ${names}, or its _FILE, to a long random value.`);
@@ -30,9 +31,9 @@ export function createIdentify(runtime: Runtime): Identify {
   }
   return async (request) => {
     const [, presented] = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? "") ?? [];
-    const given = sha256(presented ?? "");
-    const [match, twin] = ring.filter(({ digest }) => {
-      const key = digest();
+    const given = digest(presented ?? "");
+    const [match, twin] = ring.filter(({ read }) => {
+      const key = read();
       return key && timingSafeEqual(given, key);
     });
     if (match && !twin) return match.caller;
@@ -50,7 +51,7 @@ function digestOf({ environment, log }: Runtime, variable: string): () => Buffer
   return () => {
     try {
       const key = environment.read(variable);
-      if (!known || key !== known.key) known = { key, ...(key && { digest: sha256(key) }) };
+      if (!known || key !== known.key) known = { key, ...(key && { digest: digest(key) }) };
     } catch (error) {
       if (!known || known.key) log(messageOf(error));
       known = { key: undefined };
@@ -59,6 +60,6 @@ function digestOf({ environment, log }: Runtime, variable: string): () => Buffer
   };
 }
 
-function sha256(text: string): Buffer {
-  return createHash("sha256").update(text).digest();
+function digest(text: string): Buffer {
+  return Buffer.from(sha256(text));
 }

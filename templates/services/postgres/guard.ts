@@ -45,8 +45,9 @@ export async function guardNames(
   { functions, fields, relations }: Statement,
   isRefused: (candidate: VolatileFunction) => boolean,
 ): Promise<void> {
-  const allowed = call.client.settings.list("allow_functions");
-  const called = [...functions, ...fields].filter((name) => !allowed.includes(name));
+  const named = [...functions, ...fields];
+  const allowed = named.length > 0 ? call.client.settings.list("allow_functions") : [];
+  const called = named.filter((name) => !allowed.includes(name));
   for (const name of [...relations, ...called]) {
     if (SENSITIVE.test(name)) {
       throw refusal(`${name} can hold credentials.`, "Use pg_roles or pg_settings instead.");
@@ -65,6 +66,7 @@ export async function guardNames(
       "Do without it, or ask the operator to give the server the generated account.",
     );
   }
+  if (called.length === 0) return;
   const refused =
     called.find((name) => RUNS_TEXT.test(name)) ??
     (await call.client.functions.among(call, database, called))

@@ -1,6 +1,10 @@
 import { invalidInput, refusal } from "gen-stack/runtime";
 import type { ParseResult } from "libpg-query";
 
+const WHOLE_NUMBER = /(?<=[ (,=<>])\d{1,9}(?=[ ),;]|$)/g;
+const MOST_REMEMBERED = 200;
+const LONGEST_REMEMBERED = 4000;
+
 /** What Postgres's own parser finds in one statement. */
 export interface Statement {
   /** The top node, such as `SelectStmt`. */
@@ -17,7 +21,21 @@ export interface Statement {
 
 let parser: Promise<(sql: string) => Promise<ParseResult>> | undefined;
 
+const surveyed = new Map<string, Statement>();
+
+/** Statements that differ only in their whole numbers have the same parts, so one parse serves all. */
 export async function parseStatement(sql: string): Promise<Statement> {
+  // In double quotes, digits could be part of a name.
+  const shape = sql.includes('"') ? sql : sql.replace(WHOLE_NUMBER, "0");
+  const known = surveyed.get(shape);
+  if (known) return known;
+  const statement = await parseAfresh(sql);
+  if (surveyed.size >= MOST_REMEMBERED) surveyed.clear();
+  if (shape.length <= LONGEST_REMEMBERED) surveyed.set(shape, statement);
+  return statement;
+}
+
+async function parseAfresh(sql: string): Promise<Statement> {
   parser ??= import("./parser.ts").then(({ loadParser }) => loadParser());
   const parse = await parser;
   const { stmts = [] } = await parse(sql).catch((error: Error) => {

@@ -6,7 +6,7 @@ import { createCertificates } from "../../support/certificates.ts";
 import { tempFolder } from "../../support/repo.ts";
 import { AWKWARD_PASSWORD, openClient, startStack } from "../../support/server.ts";
 import { fromMcp } from "../../support/stacks.ts";
-import { createSample, postgresStack } from "./suite.ts";
+import { createSample, postgresStack } from "./sample.ts";
 
 const env = { DB_PASSWORD: AWKWARD_PASSWORD };
 let postgres;

@@ -173,3 +173,25 @@ it("runs reviewed queries with bound parameters and token claims, and nothing el
   expect((await server.call("db_mine", {}, { key: unverified })).error).toContain("verified");
   provider.stop();
 });
+
+it("judges a statement by its own names, whatever came before it with other digits", async () => {
+  const create = (name, kind) =>
+    `create function ${name}() returns int language sql ${kind} as 'select 1';`;
+  const functions = [
+    ["f1", "f2"],
+    ['"f 1 x"', '"f 2 x"'],
+    ["é1", "é2"],
+  ];
+  await postgres.sql(
+    functions.map(([good, bad]) => create(good, "stable") + create(bad, "volatile")).join(""),
+    "shop",
+  );
+  const client = await openClient(await granted(stack({})), env);
+  for (const [good, bad] of functions) {
+    expect((await client.call("pg_query", { sql: `select ${good}(), 7` })).rows).toEqual([[1, 7]]);
+    expect((await client.call("pg_query", { sql: `select ${good}(), 8` })).rows).toEqual([[1, 8]]);
+    expect((await client.fail("pg_query", { sql: `select ${bad}(), 7` })).error).toContain(
+      "side effects",
+    );
+  }
+});

@@ -1,42 +1,8 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { ADMIN_PASSWORD } from "../../support/backends/postgres.ts";
 import { formsOf, openClient, startStack } from "../../support/server.ts";
-import { fromMcp } from "../../support/stacks.ts";
-
-export const SAMPLE = `
-  create table orders (id serial primary key, status text not null default 'new', total numeric(8,2));
-  comment on table orders is 'Placed orders';
-  insert into orders (status, total) values ('paid', 10.50), ('new', 3), ('paid', 7.25);
-  create schema audit;
-  create table audit.events (id int);
-  create view paid as select * from orders where status = 'paid';`;
-
-export function postgresStack(port, links, { attributes, limits } = {}) {
-  return {
-    components: {
-      mcp: { type: "mcp", attributes: { limits } },
-      db: {
-        type: "postgres",
-        attributes: {
-          host: "127.0.0.1",
-          port,
-          username: "postgres",
-          password: "${DB_PASSWORD}",
-          ...attributes,
-        },
-        sub_components: { orders: { type: "database" }, billing: { type: "database" } },
-      },
-    },
-    links: fromMcp(...links),
-  };
-}
-
-export async function createSample(postgres) {
-  await postgres.sql("create database orders");
-  await postgres.sql("create database billing");
-  await postgres.sql(SAMPLE, "orders");
-  await postgres.sql("create table invoices (id int); insert into invoices values (1)", "billing");
-}
+import { createSample, postgresStack } from "./sample.ts";
+import { NOT_READS, WRITES_OUTSIDE } from "./statements.ts";
 
 /** The same behaviour is asked of every server. The account is a superuser, so only the guards hold. */
 export function describePostgres(title, start) {
@@ -89,30 +55,7 @@ export function describePostgres(title, start) {
       });
     });
 
-    it.each([
-      "COMMIT; DELETE FROM orders",
-      "select 1; delete from orders",
-      "with gone as (delete from orders returning *) select * from gone",
-      "explain analyze delete from orders",
-      "select * into copied from orders",
-      "select * from orders for update",
-      "set default_transaction_read_only = off",
-      "do $$ begin delete from orders; end $$",
-      "copy orders to program 'true'",
-      "select * from pg_read_file('PG_VERSION')",
-      "select pg_catalog.PG_TERMINATE_BACKEND(0)",
-      `select U&"pg_read_\\0066ile"('PG_VERSION')`,
-      "select ('PG_VERSION'::text).pg_read_file",
-      "select f.pg_read_file from lower('PG_VERSION') f",
-      "select query_to_xml('select pg_reload_conf()', true, true, '')",
-      "select table_to_xml('pg_authid', true, true, '')",
-      "select set_config('work_mem', '1GB', false)",
-      "select nextval('orders_id_seq')",
-      "select lo_import('PG_VERSION')",
-      "select kick()",
-      "select rolpassword from pg_authid",
-      "select datname from pg_database",
-    ])("refuses %s, even for a superuser", async (sql) => {
+    it.each(NOT_READS)("refuses %s, even for a superuser", async (sql) => {
       const { retry, next } = await reader.fail("pg_query", { sql });
       expect({ retry, next }).toEqual({ retry: false, next: expect.stringMatching(/\w/) });
       await expect
@@ -295,21 +238,15 @@ export function describePostgres(title, start) {
       await writer.call("pg_execute", { sql: "drop table notes" });
     });
 
-    it.each([
-      { sql: "delete from invoices", database: "billing" },
-      { sql: "drop database billing" },
-      { sql: "alter database billing rename to mine" },
-      { sql: "alter role postgres password 'x'" },
-      { sql: "update pg_database set datallowconn = false" },
-      { sql: "create function f() returns int stable language sql as 'select 1'" },
-      { sql: "select pg_terminate_backend(0)" },
-      { sql: "begin" },
-    ])("keeps a write inside the database that is linked to write: $sql", async (input) => {
-      await writer.fail("pg_execute", input);
-      await expect
-        .poll(() => writer.audit().at(-1))
-        .toMatchObject({ arguments: input, outcome: "refused" });
-    });
+    it.each(WRITES_OUTSIDE)(
+      "keeps a write inside the database that is linked to write: $sql",
+      async (input) => {
+        await writer.fail("pg_execute", input);
+        await expect
+          .poll(() => writer.audit().at(-1))
+          .toMatchObject({ arguments: input, outcome: "refused" });
+      },
+    );
 
     it("tells the model what to try after its own mistake", async () => {
       expect((await reader.fail("pg_query", { sql: "select * from order_lines" })).next).toContain(
