@@ -90,6 +90,8 @@ async function throughput() {
     const { ms } = await timed(() =>
       inLanes(CONNECTIONS, more, () => ask(server, queryFor(1, nth++))),
     );
+    // A server may close idle connections just as its next turn begins.
+    server.client.close();
     return ((nth - first) / ms) * 1000;
   };
   return using(onHttp, await contenders(), (all) => inTurns(all, { warmUp: 2, rounds: 5 }, second));

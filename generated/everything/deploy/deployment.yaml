@@ -26,7 +26,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "everything-mcp:b5ef8721fedc9b92"
+          image: "everything-mcp:9128b0f18de154b5"
           ports:
             - { name: http, containerPort: 8080 }
           env:

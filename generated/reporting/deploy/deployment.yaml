@@ -26,7 +26,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "reporting-mcp:e24400da551b9830"
+          image: "reporting-mcp:10cccedc0198a39e"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -32,7 +32,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "shop-mcp:e9526a3f98059e63"
+          image: "shop-mcp:081a9aa1da801f91"
           ports:
             - { name: http, containerPort: 8080 }
           env:

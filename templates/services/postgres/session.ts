@@ -1,4 +1,4 @@
-import type { Call, Settings } from "gen-stack/runtime";
+import { type Call, namedRows, type Settings } from "gen-stack/runtime";
 import type { BatchOptions, Parameter, Rows } from "./batch.ts";
 import type { VolatileFunctions } from "./functions.ts";
 import type { Pools } from "./pools.ts";
@@ -70,9 +70,5 @@ export async function readCatalog<Row = Record<string, unknown>>(
   params: Parameter[] = [],
 ): Promise<Row[]> {
   const size = { maxRows: LARGEST_LISTING, maxBytes: Number.POSITIVE_INFINITY };
-  const { columns, rows, truncated } = await readOnly(call, database, { sql, params, ...size });
-  if (truncated) throw new Error(`the listing has over ${LARGEST_LISTING} rows; name a schema`);
-  const named = (row: unknown[]): [string, unknown][] =>
-    columns.flatMap((column, index) => (row[index] === null ? [] : [[column, row[index]]]));
-  return rows.map((row) => Object.fromEntries(named(row)) as Row);
+  return namedRows<Row>(await readOnly(call, database, { sql, params, ...size }));
 }
