@@ -9,6 +9,9 @@ import { checkRows, MILLION_ROWS, queryFor, startOrders } from "./orders.ts";
 import { inTurns, timed } from "./turns.ts";
 
 const CONNECTIONS = 16;
+const CALLS_EACH_TURN = 200;
+/** V8 is still compiling through the first few thousand calls. */
+const WARM = { warmUp: 10, rounds: 15 };
 
 let prepared;
 
@@ -62,16 +65,15 @@ async function ask(server, query) {
   return reply;
 }
 
-function latency(rows, callsEachTurn) {
+function latency(rows) {
   const turn = async (server, round) => {
     const times = [];
-    for (let call = 0; call < callsEachTurn; call++) {
-      times.push((await ask(server, queryFor(rows, round * callsEachTurn + call))).ms);
+    for (let call = 0; call < CALLS_EACH_TURN; call++) {
+      times.push((await ask(server, queryFor(rows, round * CALLS_EACH_TURN + call))).ms);
     }
     return times;
   };
-  return async () =>
-    using(onStdio, await contenders(), (all) => inTurns(all, { warmUp: 5, rounds: 15 }, turn));
+  return async () => using(onStdio, await contenders(), (all) => inTurns(all, WARM, turn));
 }
 
 async function size() {
@@ -94,7 +96,7 @@ async function throughput() {
     server.client.close();
     return ((nth - first) / ms) * 1000;
   };
-  return using(onHttp, await contenders(), (all) => inTurns(all, { warmUp: 2, rounds: 5 }, second));
+  return using(onHttp, await contenders(), (all) => inTurns(all, WARM, second));
 }
 
 async function start() {
@@ -123,8 +125,8 @@ function memory(ourQuery) {
 }
 
 export const SERVER_MEASURES = {
-  "one-row": { title: "One-row query, stdio, median", unit: "ms", most: 1, run: latency(1, 200) },
-  "100-rows": { title: "100-row query, median", unit: "ms", most: 0.6, run: latency(100, 50) },
+  "one-row": { title: "One-row query, stdio, median", unit: "ms", most: 1, run: latency(1) },
+  "100-rows": { title: "100-row query, median", unit: "ms", most: 0.6, run: latency(100) },
   size: { title: "Text of that result", unit: "bytes", most: 0.75, run: size },
   http: { title: `HTTP, ${CONNECTIONS} connections`, unit: "calls/s", least: 1.2, run: throughput },
   start: { title: "Start to `tools/list`", unit: "ms", most: 1.5, run: start },

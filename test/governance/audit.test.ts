@@ -50,7 +50,19 @@ it("keeps one chain across processes, with a write's intent before its outcome",
   });
 });
 
-const rehashed = () => seal('{"version":1}', unseal(lines[1])).line.trim();
+it("has chained a line for each of many calls at once by the time that it is answered", async () => {
+  const client = await logging("burst.jsonl");
+  const tools = Array.from({ length: 40 }, (_, index) => `made_up_${index}`);
+  await Promise.all(
+    tools.map(async (tool) => {
+      await client.fail(tool);
+      expect(built.repo.read("burst.jsonl")).toContain(`"tool":"${tool}"`);
+    }),
+  );
+  expect((await check(linesOf("burst.jsonl"))).stdout).toContain("40 lines, unbroken");
+});
+
+const rehashed = () => seal(['{"version":1}'], unseal(lines[1])).lines.trim();
 
 it.each([
   [() => lines.with(2, lines[2].replace("notes_add", "notes_list")), "Line 3 was edited"],

@@ -26,7 +26,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "everything-mcp:9128b0f18de154b5"
+          image: "everything-mcp:3fbc57107f9273e0"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -32,7 +32,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "shop-mcp:081a9aa1da801f91"
+          image: "shop-mcp:071b7f3806e6ecbf"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -27,7 +27,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "watch-mcp:4d8a3ba5df538ac4"
+          image: "watch-mcp:a6fe30919f966444"
           ports:
             - { name: http, containerPort: 8080 }
           env:

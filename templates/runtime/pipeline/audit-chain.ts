@@ -12,12 +12,17 @@ export const CHAIN_START: ChainLink = { seq: 0, hash: "0".repeat(64) };
 
 const SEALED = /,"seq":(\d+),"prev":"([0-9a-f]{64})","hash":"([0-9a-f]{64})"}$/;
 
-/** Adds `seq`, `prev` and `hash` to a JSON object. The hash covers all the bytes before its own. */
-export function seal(json: string, last: ChainLink): { line: string; link: ChainLink } {
-  const seq = last.seq + 1;
-  const covered = `${json.slice(0, -1)},"seq":${seq},"prev":"${last.hash}"`;
-  const hash = sha256(covered);
-  return { line: `${covered},"hash":"${hash}"}\n`, link: { seq, hash } };
+/** Adds `seq`, `prev` and `hash` to each JSON object. A hash covers its line's bytes before it. */
+export function seal(records: string[], last: ChainLink): { lines: string; link: ChainLink } {
+  let { seq, hash } = last;
+  let lines = "";
+  for (const json of records) {
+    seq += 1;
+    const covered = `${json.slice(0, -1)},"seq":${seq},"prev":"${hash}"`;
+    hash = sha256(covered);
+    lines += `${covered},"hash":"${hash}"}\n`;
+  }
+  return { lines, link: { seq, hash } };
 }
 
 /** A line's place, or undefined if the line does not match its own hash. */

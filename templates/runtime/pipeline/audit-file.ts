@@ -23,15 +23,15 @@ export class AuditFile {
     this.#reopen();
   }
 
-  /** Throws, and leaves the file as it was, if the line cannot be written whole. */
-  append(json: string): void {
+  /** Throws, and leaves the file as it was, if the lines cannot be written whole. */
+  append(records: string[]): void {
     const now = statSync(this.#path, { throwIfNoEntry: false });
     const known = this.#open;
     const same = known && now?.ino === known.ino && (!known.regular || now.size === known.size);
     const file = same ? known : this.#reopen();
-    const { line, link } = seal(json, this.#last);
-    const written = writeSync(file.fd, line);
-    if (written < Buffer.byteLength(line)) {
+    const { lines, link } = seal(records, this.#last);
+    const written = writeSync(file.fd, lines);
+    if (written < Buffer.byteLength(lines)) {
       ftruncateSync(file.fd, file.size);
       throw new Error("the disk is full");
     }

@@ -22,6 +22,8 @@ export class Audit {
   readonly #stack: string;
   readonly #redactor: Redactor;
   readonly #file: AuditFile | undefined;
+  readonly #waiting: string[] = [];
+  #written: Promise<void> | undefined;
   #lastOnStderr = CHAIN_START;
 
   constructor(stack: string, path: string | undefined, redactor: Redactor) {
@@ -34,25 +36,28 @@ export class Audit {
     }
   }
 
-  /** A line that the file does not take goes to stderr, so that it is not lost. */
-  record(record: AuditRecord): void {
-    const json = this.#print(record);
-    try {
-      if (this.#file) this.#file.append(json);
-      else this.#toStderr(json);
-    } catch (error) {
-      process.stderr.write(`MCP_AUDIT_FILE cannot be written: ${messageOf(error)}\n`);
-      this.#toStderr(json);
-    }
+  /** Resolves once the line is written. On a `busy` server, calls that end together share a write. */
+  async record(record: AuditRecord, busy: boolean): Promise<void> {
+    this.#waiting.push(this.#print(record));
+    if (!busy) return this.#flush();
+    this.#written ??= new Promise((resolve) => {
+      setImmediate(() => {
+        this.#written = undefined;
+        this.#flush();
+        resolve();
+      });
+    });
+    return this.#written;
   }
 
   /** Must succeed before a write runs. */
   async recordIntent(record: AuditRecord): Promise<void> {
     const json = this.#print(record);
+    this.#flush();
     try {
-      if (this.#file) return this.#file.append(json);
+      if (this.#file) return this.#file.append([json]);
       await new Promise((resolve, reject) => {
-        this.#toStderr(json, (error) => (error ? reject(error) : resolve(undefined)));
+        this.#toStderr([json], (error) => (error ? reject(error) : resolve(undefined)));
       });
     } catch (error) {
       throw new ToolError(`The audit log cannot be written (${messageOf(error)}).`, {
@@ -63,10 +68,23 @@ export class Audit {
     }
   }
 
-  #toStderr(json: string, done?: (error?: Error | null) => void): void {
-    const { line, link } = seal(json, this.#lastOnStderr);
+  /** Lines that the file does not take go to stderr, so that they are not lost. */
+  #flush(): void {
+    const records = this.#waiting.splice(0);
+    if (records.length === 0) return;
+    try {
+      if (this.#file) this.#file.append(records);
+      else this.#toStderr(records);
+    } catch (error) {
+      process.stderr.write(`MCP_AUDIT_FILE cannot be written: ${messageOf(error)}\n`);
+      this.#toStderr(records);
+    }
+  }
+
+  #toStderr(records: string[], done?: (error?: Error | null) => void): void {
+    const { lines, link } = seal(records, this.#lastOnStderr);
     this.#lastOnStderr = link;
-    process.stderr.write(line, done);
+    process.stderr.write(lines, done);
   }
 
   #print(record: AuditRecord): string {

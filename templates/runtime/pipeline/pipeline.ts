@@ -128,12 +128,12 @@ export class Pipeline {
     } catch (error) {
       result = await this.#failure(attempt, error);
     }
-    this.#open -= 1;
     const elapsed = performance.now() - started;
     const { outcome, error } = result;
     const record = recordOf(attempt, outcome, error, Math.round(elapsed * 100) / 100);
     this.metrics.record(attempt.label, outcome, elapsed / 1000);
-    audit.record(record);
+    await audit.record(record, this.#open > 1);
+    this.#open -= 1;
     for (const observe of this.observers) observe(attempt.request, attempt.label, record);
     return result;
   }
