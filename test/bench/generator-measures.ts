@@ -7,11 +7,13 @@ import { installPeers, VERSIONS } from "./peers.ts";
 import { inTurns, timed } from "./turns.ts";
 
 const BASE_URL = "http://127.0.0.1:8001";
+/** Reading extra certificates adds the same time to every start, which would flatter a ratio. */
+const env = { NODE_EXTRA_CA_CERTS: undefined };
 
 /** The time of one run of Node into an empty `generated/`, whose content `check` then judges. */
 async function timeRun({ repo, args, check }) {
   rmSync(repo.path("generated"), { recursive: true, force: true });
-  const { ms } = await timed(() => mustRun(process.execPath, args, { cwd: repo.root }));
+  const { ms } = await timed(() => mustRun(process.execPath, args, { cwd: repo.root, env }));
   check?.();
   return ms;
 }
