@@ -58,7 +58,8 @@ export async function send(url, { body, key = API_KEY, headers, method, signal }
     signal,
   });
   outgoing.end(typeof body === "object" ? JSON.stringify(body) : body);
-  const [response] = await once(outgoing, "response");
+  // A refusal can come mid-upload, and an upload that outlives its test fails the whole run.
+  const [[response]] = await Promise.all([once(outgoing, "response"), once(outgoing, "finish")]);
   const text = Buffer.concat(await response.toArray()).toString();
   return {
     status: response.statusCode,
