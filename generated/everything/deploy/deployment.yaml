@@ -26,7 +26,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "everything-mcp:3fbc57107f9273e0"
+          image: "everything-mcp:1834de03cb3f8989"
           ports:
             - { name: http, containerPort: 8080 }
           env:

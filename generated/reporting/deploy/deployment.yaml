@@ -26,7 +26,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "reporting-mcp:9ecd8887c836ccb3"
+          image: "reporting-mcp:b3c62a7ffbadd16c"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -32,7 +32,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "shop-mcp:071b7f3806e6ecbf"
+          image: "shop-mcp:a8d90ab45bee60f9"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -99,11 +99,12 @@ async function runOn(
   signal: AbortSignal,
 ): Promise<Rows> {
   let healthy = true;
+  let cancelling: Promise<void> | undefined;
   let cutOff: NodeJS.Timeout | undefined;
   const stop = (): void => {
     // A late cancel could hit the connection's next query, so it is never reused.
     healthy = false;
-    cancelQuery(client);
+    cancelling = cancelQuery(client);
     cutOff = setTimeout(() => client.connection.stream.destroy(), CANCEL_MS);
   };
   signal.addEventListener("abort", stop);
@@ -118,6 +119,8 @@ async function runOn(
   } finally {
     signal.removeEventListener("abort", stop);
     clearTimeout(cutOff);
+    // Closing the pool waits for this release, and so for the cancel request.
+    if (cancelling) await cancelling;
     client.release(!healthy || signal.aborted);
   }
 }
