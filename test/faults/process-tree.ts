@@ -1,3 +1,4 @@
+import { until } from "../support/backends/process.ts";
 import { run } from "../support/repo.ts";
 
 /**
@@ -6,15 +7,21 @@ import { run } from "../support/repo.ts";
  */
 export async function freeze(root) {
   const pids = [root];
-  // A stopped parent starts no more children, so the list is whole.
   for (const pid of pids) {
     send(pid, "SIGSTOP");
+    // Until the signal has taken effect, a fork can still add a child that the list would miss.
+    await until(() => hasStopped(pid));
     const { stdout } = await run("pgrep", ["-P", `${pid}`]);
     pids.push(...stdout.split("\n").filter(Boolean).map(Number));
   }
   return (signal) => {
     for (const pid of pids.toReversed()) send(pid, signal);
   };
+}
+
+async function hasStopped(pid) {
+  const { stdout } = await run("ps", ["-o", "state=", "-p", `${pid}`]);
+  return /^[TZ]?$/.test(stdout.trim());
 }
 
 function send(pid, signal) {
