@@ -10,6 +10,7 @@ import {
   usageError,
 } from "./diagnostics/diagnostic.ts";
 import { suggest } from "./diagnostics/suggest.ts";
+import { warnOfExpired } from "./plan/expiry.ts";
 import { type Plan, planStack } from "./plan/plan.ts";
 import type { Progress } from "./progress.ts";
 import { groupBy, sortedBy } from "./sorting.ts";
@@ -34,6 +35,8 @@ export interface Project {
   catalog: Catalog;
   rules: Rule[];
   plans: Plan[];
+  /** Every stack of the repository, selected or not. One that is not selected may have errors. */
+  allStacks: Stack[];
   /** No stack was named, so output that belongs to no stack is stale. */
   complete: boolean;
   diagnostics: Diagnostic[];
@@ -46,8 +49,8 @@ export const NO_STACKS = problem(
   `Add ${STACKS}/<name>.yaml, or pass --root with the folder that holds ${STACKS}/.`,
 );
 
-/** Collects every problem and throws none of them. */
-export async function inspectProject(options: ProjectOptions): Promise<Project> {
+/** Collects every problem and throws none of them. With `now`, expired access is a warning. */
+export async function inspectProject(options: ProjectOptions, now?: number): Promise<Project> {
   const root = resolve(options.root ?? ".");
   if (!existsSync(root)) throw usageError(`The root ${root} does not exist.`, "Check --root.");
   const { catalog, diagnostics: ofTemplates } = await catalogOf(root);
@@ -86,13 +89,15 @@ export async function inspectProject(options: ProjectOptions): Promise<Project> 
   for (const stack of selected) checkLabelSpelling(stack, rules);
   const ofReading = diagnosticsOf(selected);
   const plans = selected.map((stack) => planStack(stack, rules));
+  if (now !== undefined) for (const plan of plans) warnOfExpired(plan, now);
   const diagnostics = [
     ...ofTemplates,
     ...(policy?.diagnostics ?? []),
     ...unreadable.filter(isSelected).flatMap((each) => each.diagnostics),
     ...diagnosticsOf(selected),
   ];
-  return { root, catalog, rules, plans, complete: names.length === 0, diagnostics, ofReading };
+  const complete = names.length === 0;
+  return { root, catalog, rules, plans, allStacks: stacks, complete, diagnostics, ofReading };
 }
 
 /** A project whose selected stacks are all valid. */

@@ -9,7 +9,7 @@ export interface ValidateReport {
 
 /** Reports every problem in the selected stacks, and writes nothing. */
 export async function validate(options: ProjectOptions = {}): Promise<ValidateReport> {
-  const { plans, diagnostics } = await inspectProject(options);
+  const { plans, diagnostics } = await inspectProject(options, Date.now());
   if (plans.length + diagnostics.length === 0) diagnostics.push(NO_STACKS);
   return { ok: !hasErrors(diagnostics), stacks: plans.map(({ stack }) => stack.name), diagnostics };
 }

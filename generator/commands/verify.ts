@@ -3,6 +3,7 @@ import { Environment } from "../../templates/runtime/environment/environment.ts"
 import { bundlePath, requireCurrent } from "../build/current.ts";
 import type { Remote } from "../client/connect.ts";
 import { failure, usageError } from "../diagnostics/diagnostic.ts";
+import { planAt } from "../plan/expiry.ts";
 import { type Plan, toolNamesOf } from "../plan/plan.ts";
 import { announced } from "../progress.ts";
 import { loadProject } from "../project.ts";
@@ -42,7 +43,7 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyReport>
     const stack = plan.stack.name;
     const bundle = bundlePath(project.root, options.out, stack);
     const findings = await (remote ? verifyUrl(plan, remote) : checkBuilt(plan, bundle));
-    const result = { stack, tools: toolNamesOf(plan).length, findings, notes: [] };
+    const result = { stack, tools: toolNamesOf(planAt(plan, Date.now())).length, findings, notes: [] };
     if (!options.live || findings.length > 0) stacks.push(result);
     else
       stacks.push({

@@ -15,6 +15,7 @@ import {
 import { compareDeployment } from "./deployment.ts";
 import { compareScopes } from "./scopes.ts";
 import { compareTasks } from "./tasks.ts";
+import { compareLinks } from "./terms.ts";
 import { compareTools } from "./tools.ts";
 
 /** An older release's file lacks the later fields, and a new or removed stack has none. */
@@ -36,6 +37,7 @@ const COMPARERS: Record<Exclude<keyof AccessFile, "version" | "stack">, Comparer
     const byName = new Map(scopes.map((each) => [each.scope, each]));
     return compareTools(before.tools ?? [], after.tools ?? [], byName);
   },
+  links: compareLinks,
   scopes: (before, after) => compareScopes(before.scopes, after.scopes),
   templates: (before, after) =>
     compareLists(before.templates, after.templates, ({ name }) => name, {

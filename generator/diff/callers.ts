@@ -7,24 +7,28 @@ import {
   narrow,
   widen,
 } from "./change.ts";
+import { compareTerms, describeNewTerm } from "./terms.ts";
 
 export function compareCallers(
   before: CallerAccess[] | undefined,
   after: CallerAccess[] | undefined,
 ): Finding[] {
   return compareLists(before, after, ({ name }) => name, {
-    added({ name, access, tools, issuer, audience }) {
+    added(is) {
+      const { name, access, tools, issuer, audience } = is;
       if (issuer) return widen(`holders of a token from ${issuer} for ${audience} can now call`);
       const all = access === "write" ? "every tool" : "every read tool";
-      return widen(`the new caller ${name} can call ${tools?.join(", ") ?? all}`);
+      const gain = widen(`the new caller ${name} can call ${tools?.join(", ") ?? all}`);
+      return [gain, ...describeNewTerm(`the key ${name}`, is)];
     },
     removed: ({ name }) => narrow(`the caller ${name} is gone`),
     changed: (was, is) => [
-      ...changedFields(was, is, ["access", "tools"]).map((field) =>
+      ...changedFields(was, is, ["access", "tools", "expires", "reason"]).map((field) =>
         widen(`caller ${is.name}: ${field}`),
       ),
       ...(was.access === is.access ? [] : [compareAccess(is)]),
       ...compareTools(was, is),
+      ...compareTerms(`the key ${is.name}`, was, is),
     ],
   });
 }

@@ -22,6 +22,7 @@ function atLeastAsStrict(rule: Rule, other: Rule): boolean {
     (!rule.types || (other.types !== undefined && holdsAll(rule.types, other.types))) &&
     rank(rule.max_access ?? "write") <= rank(other.max_access ?? "write") &&
     (rule.require_confined === true || !other.require_confined) &&
+    (rule.require_expiry === true || !other.require_expiry) &&
     holdsAll(rule.deny_tools, other.deny_tools) &&
     holdsAll(rule.forbid, other.forbid)
   );

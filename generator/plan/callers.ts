@@ -3,28 +3,30 @@ import { matchesAny } from "../../templates/runtime/define/glob.ts";
 import { referencesIn } from "../../templates/runtime/environment/references.ts";
 import { suggest } from "../diagnostics/suggest.ts";
 import { sortedBy, sortedSet } from "../sorting.ts";
+import { readTerm, type Term } from "../stack/expiry.ts";
 import { type Component, SERVER_PATH, type Stack } from "../stack/stack.ts";
 
-export type NamedKey = NonNullable<ServerConfig["keys"]>[number];
+export type NamedKey = NonNullable<ServerConfig["keys"]>[number] & Term;
 
 /** The audit log has these names for callers that have no named key. */
 const RESERVED = ["api_key", "stdio", "oidc"];
 
 export function planKeys({ source, server }: Stack, tools: string[]): NamedKey[] {
   const entries = sortedBy(Object.entries(server.attributes.api_keys ?? {}), ([name]) => name);
-  return entries.map(([name, { key, access = "read", ...lists }]) => {
+  return entries.map(([name, { key, access = "read", ...rest }]) => {
     const path = [...SERVER_PATH, "api_keys", name];
     if (RESERVED.includes(name))
       source.error(path, `${name} is a built-in caller.`, "Rename it.", "key");
     for (const list of ["allow", "deny"] as const) {
-      lists[list]?.forEach((pattern, index) => {
+      rest[list]?.forEach((pattern, index) => {
         if (tools.some((tool) => matchesAny([pattern], tool))) return;
         const message = `"${pattern}" matches no tool that the links grant.`;
         source.error([...path, list, index], message, suggest(pattern, tools));
       });
     }
-    const [allow, deny] = [lists.allow, lists.deny].map((list) => list && sortedSet(list));
-    return { name, access, variable: referencesIn(key)[0]?.name ?? "", allow, deny };
+    const [allow, deny] = [rest.allow, rest.deny].map((list) => list && sortedSet(list));
+    const variable = referencesIn(key)[0]?.name ?? "";
+    return { name, access, variable, allow, deny, ...readTerm(source, path, rest) };
   });
 }
 

@@ -23,6 +23,7 @@ export function grantLink(source: Source, link: AccessLink, all: AvailableTool[]
     ...(scope && { scope: { ...scope, ...(link.tables && { tables: link.tables }) } }),
     tools: granted.map((tool) => tool.name).sort(),
     ...(shell && { shell }),
+    ...(link.expires && { expires: link.expires }),
   };
 }
 

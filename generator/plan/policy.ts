@@ -78,6 +78,14 @@ function linkBreaches(rule: Rule, { to, path }: AccessLink, granted: LinkConfig)
         `allows no link to the whole of ${to.text}`,
         `Link to one ${kinds.join(" or ")} of it.`,
       ],
+    rule.require_expiry &&
+      to.text !== DARK_FACTORY &&
+      granted.access !== "read" &&
+      !granted.expires && [
+        [...path, "access"],
+        `allows no lasting ${granted.access} access to ${to.text}`,
+        "Add expires, with the time at which the access should end, and a reason.",
+      ],
     denied.length > 0 && [
       [...path, "to"],
       `denies ${denied.join(", ")}`,

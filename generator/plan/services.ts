@@ -70,7 +70,7 @@ function checkRequired({ source }: Stack, { name, type, attributes, path }: Comp
   }
 }
 
-function planService(
+export function planService(
   type: ServiceType,
   instances: PlannedInstance[],
   limits: Limits,

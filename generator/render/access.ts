@@ -4,12 +4,13 @@ import type { Access, Limits, LinkConfig, Scope } from "../../templates/runtime/
 import type { ListedTool } from "../../templates/runtime/define/listing.ts";
 import type { Json } from "../../templates/runtime/define/schema.ts";
 import type { Egress } from "../plan/egress.ts";
-import { backendsOf, type Plan } from "../plan/plan.ts";
+import { backendsOf, instancesOf, type Plan } from "../plan/plan.ts";
 import { mayEnclose } from "../plan/scopes.ts";
 import type { PlannedService, PlannedTool } from "../plan/services.ts";
 import type { Variable } from "../plan/variables.ts";
 import { sortedBy } from "../sorting.ts";
 import { inOrder } from "../stack/attributes.ts";
+import type { Term } from "../stack/expiry.ts";
 import type { Attributes } from "../stack/stack.ts";
 import { describeTasks, type TaskAccess } from "./tasks.ts";
 
@@ -36,7 +37,7 @@ export interface ToolAccess {
 }
 
 /** A named key, or every holder of a token from the issuer. */
-export interface CallerAccess {
+export interface CallerAccess extends Term {
   name: string;
   access: "read" | "write";
   /** The tools that it may call, if not all that its access covers. */
@@ -52,6 +53,8 @@ export interface CallerAccess {
 export interface AccessFile {
   version: 1;
   stack: string;
+  /** The links that grant a tool, each with how long it lasts and why. */
+  links: ({ scope: string } & Term)[];
   tools: ToolAccess[];
   prompts: string[];
   resources: string[];
@@ -94,6 +97,7 @@ export function describeAccess(plan: Plan): AccessFile {
   return {
     version: 1,
     stack: plan.stack.name,
+    links: describeLinks(plan),
     tools: sortedBy(tools, ({ name }) => name),
     prompts: plan.library ? PROMPTS.map(({ name }) => name) : [],
     resources: plan.library ? RESOURCES.map(({ uri }) => uri) : [],
@@ -131,12 +135,20 @@ export function describeAccess(plan: Plan): AccessFile {
   };
 }
 
+function describeLinks(plan: Plan): AccessFile["links"] {
+  const links = instancesOf(plan).flatMap(({ config }) => config.links);
+  const granting = new Set(links.filter(({ tools }) => tools.length > 0).map((link) => link.target));
+  return plan.stack.accessLinks
+    .filter(({ to }) => granting.has(to.text))
+    .map(({ to, expires, reason }) => ({ scope: to.text, expires, reason }));
+}
+
 function describeCallers({ stack, keys, services }: Plan): CallerAccess[] {
   const tools = services.flatMap((service) => service.tools.map(({ declaration }) => declaration));
   const named = keys.map(({ variable, ...caller }) => {
     const own = tools.filter((tool) => mayUse(caller, tool)).map(({ name }) => name);
-    const { name, access, allow, deny } = caller;
-    return { name, access, tools: (allow ?? deny) && own.sort(), variable };
+    const { name, access, allow, deny, expires, reason } = caller;
+    return { name, access, tools: (allow ?? deny) && own.sort(), variable, expires, reason };
   });
   const { issuer, audience, client_id, client_secret } = stack.server.attributes.oidc ?? {};
   const tokens: CallerAccess[] = issuer

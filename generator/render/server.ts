@@ -21,10 +21,11 @@ export function renderServer(plan: Plan, prompts: string[]): string {
     limits,
     hosts,
     origins,
-    keys: keys.length > 0 ? keys : undefined,
+    keys: keys.length > 0 ? keys.map(({ reason: _reason, ...key }) => key) : undefined,
     callsPerMinute: stack.server.attributes.rate_limit?.calls_per_minute,
     services: services.map(({ type, instances }) => ({
       type: type.name,
+      prefix: type.service.prefix || undefined,
       tools: new Code(`() => import("./tools/${type.name}.ts")`),
       instances: instances.map((instance) => instance.config),
     })),

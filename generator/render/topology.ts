@@ -26,7 +26,7 @@ export function describeTopology(plan: Plan): object {
       description: component.description,
       is_external: component.external || component.ref !== undefined,
       access:
-        linked.get(component.name)?.map(({ target, access }) => ({ scope: target, access })) ?? [],
+        linked.get(component.name)?.map(({ target, access, expires }) => ({ scope: target, access, expires })) ?? [],
       attributes: masked(component.attributes, linked.has(component.name), component.type),
       sub_components: [...component.subComponents.values()].map((sub) => ({
         name: sub.name,

@@ -1,11 +1,12 @@
 import { type FileSchema, flag, listOf, mapOf, object, text, whole } from "../yaml/schema.ts";
+import { TERM_SCHEMAS, type Term } from "./expiry.ts";
 import { IDENTIFIER, TOOL_PATTERN } from "./feature-schemas.ts";
 
 /** The attributes of `mcp` that say who may call, and how calls are seen. */
 export interface CallerAttributes {
   api_keys?: Record<
     string,
-    { key: string; access?: "read" | "write"; allow?: string[]; deny?: string[] }
+    { key: string; access?: "read" | "write"; allow?: string[]; deny?: string[] } & Term
   >;
   oidc?: { issuer: string; audience: string; client_id?: string; client_secret?: string };
   rate_limit?: { calls_per_minute: number };
@@ -20,6 +21,7 @@ const KEY = object(
     access: { type: "string", enum: ["read", "write"], default: "read", description: "Its most." },
     allow: { ...listOf("Only these tools.", TOOL_PATTERN), minItems: 1 },
     deny: listOf("Never these tools.", TOOL_PATTERN),
+    ...TERM_SCHEMAS,
   },
   ["key"],
 );

@@ -3,6 +3,7 @@ import { suggest } from "../diagnostics/suggest.ts";
 import { sortedBy } from "../sorting.ts";
 import type { Path, Source } from "../yaml/source.ts";
 import { builtinComponent } from "./components.ts";
+import { readTerm } from "./expiry.ts";
 import type { LinkEntry } from "./schema.ts";
 import {
   type AccessLink,
@@ -80,7 +81,8 @@ function readAccessLink(context: Context, path: Path, entry: LinkEntry): AccessL
     context.source.error([...path, "shell"], message, "Remove it, or raise the access.", "key");
   }
   const tables = entry.tables && readTables(context.source, [...path, "tables"], to, entry.tables);
-  return [{ to, path, access, allow, deny, shell, tables }];
+  const term = readTerm(context.source, path, entry);
+  return [{ to, path, access, allow, deny, shell, tables, ...term }];
 }
 
 function readLink(context: Context, path: Path, entry: LinkEntry): Link[] {

@@ -18,6 +18,7 @@ export interface Rule {
   types?: string[];
   max_access?: Access;
   require_confined?: boolean;
+  require_expiry?: boolean;
   deny_tools?: string[];
   forbid?: ("shell" | "act_tasks" | "external")[];
 }
@@ -30,6 +31,7 @@ const RULE = object(
     types: { ...listOf("The links that it covers. Default: all.", text("A type.")), minItems: 1 },
     max_access: { ...ACCESS, description: "The highest access that a link may have." },
     require_confined: flag("A link must name a sub-component, where its type has any."),
+    require_expiry: flag("A link that can write must have expires."),
     deny_tools: listOf("Tools that no link may grant.", text("A name or a glob.")),
     forbid: listOf("What a stack may not use.", {
       type: "string",

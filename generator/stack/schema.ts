@@ -1,5 +1,6 @@
 import type { Access, Scope } from "../../templates/runtime/define/config.ts";
 import { flag, listOf, mapOf, object, text, VERSION } from "../yaml/schema.ts";
+import { TERM_SCHEMAS, type Term } from "./expiry.ts";
 import { ACCESS, FEATURE_SCHEMAS, type Features, TABLES, TOOL_PATTERN } from "./feature-schemas.ts";
 import { HOST_NAME, NAMESPACE } from "./server-schema.ts";
 import type { Attributes } from "./stack.ts";
@@ -19,7 +20,7 @@ export interface ComponentEntry extends Features {
   sub_components?: Record<string, SubComponentEntry>;
 }
 
-export interface LinkEntry {
+export interface LinkEntry extends Term {
   from: string;
   to: string;
   access?: Access;
@@ -91,6 +92,7 @@ const LINK = object(
     deny: listOf("Never these tools.", TOOL_PATTERN),
     tables: TABLES,
     shell: flag("On the link to stack_agent: agents may run any command. This is full access."),
+    ...TERM_SCHEMAS,
   },
   ["from", "to"],
 );

@@ -4,6 +4,7 @@ import type { Json } from "../../templates/runtime/define/schema.ts";
 import type { ComponentType } from "../catalog/types.ts";
 import type { Path, Source } from "../yaml/source.ts";
 import type { DocumentReader } from "./documents.ts";
+import type { Term } from "./expiry.ts";
 import type { CheckEntry, Features, QueryEntry } from "./feature-schemas.ts";
 import type { ServerAttributes } from "./server-schema.ts";
 import type { DeclaredTask } from "./tasks.ts";
@@ -63,7 +64,7 @@ export interface Link {
 }
 
 /** A link from `mcp`, which grants access. */
-export interface AccessLink {
+export interface AccessLink extends Term {
   to: End;
   access: Access;
   allow: string[] | undefined;

@@ -2,6 +2,7 @@ import { cachedBundle } from "../build/cache.ts";
 import { curatedCatalog } from "../catalog/catalog.ts";
 import { connect, type Remote, type Target } from "../client/connect.ts";
 import { usageError } from "../diagnostics/diagnostic.ts";
+import { planAt } from "../plan/expiry.ts";
 import { type Plan, planStack, toolNamesOf } from "../plan/plan.ts";
 import { renderStack } from "../render/render.ts";
 import { builtinComponent } from "../stack/components.ts";
@@ -41,7 +42,7 @@ export async function verifyLive(plan: Plan, env: Record<string, string>): Promi
 
 /** Asks the deployed server, which is the one that has the credentials and the network. */
 export function verifyDeployedLive(plan: Plan, remote: Remote): Promise<Live> {
-  if (toolNamesOf(plan).includes(TOOL)) return readDrift(remote);
+  if (toolNamesOf(planAt(plan, Date.now())).includes(TOOL)) return readDrift(remote);
   const fix = `Link mcp to ${STACK_AGENT}, or run --live without --url.`;
   throw usageError(`--live with --url needs the server to have ${TOOL}.`, fix);
 }

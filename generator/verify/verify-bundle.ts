@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { messageOf } from "../../templates/runtime/define/errors.ts";
 import { connect, type Era, gatewayHeader, type Remote, type Target } from "../client/connect.ts";
 import { startOnHttp } from "../client/http-process.ts";
+import { planAt } from "../plan/expiry.ts";
 import type { Plan } from "../plan/plan.ts";
 import { describeAccess } from "../render/access.ts";
 import { compareSurface, findHiddenTools } from "./surface.ts";
@@ -50,7 +51,7 @@ export async function verifyUrl(plan: Plan, remote: Remote): Promise<string[]> {
 }
 
 async function verifyTarget(plan: Plan, target: Target): Promise<string[]> {
-  const access = describeAccess(plan);
+  const access = describeAccess(planAt(plan, Date.now()));
   const granted = new Set(access.tools.map(({ name }) => name));
   const withheld = plan.services
     .flatMap(({ instances }) => instances.flatMap(({ available }) => available))

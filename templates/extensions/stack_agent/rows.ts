@@ -1,5 +1,5 @@
 import type { Json } from "../../runtime/define/schema.ts";
-import { accessTo, type Component, type End, type Link, type Topology } from "./topology.ts";
+import { accessNow, accessTo, type Component, type End, type Link, type Topology } from "./topology.ts";
 
 export type Target = "component" | "sub_components" | "links_to" | "links_from" | "attributes";
 
@@ -55,7 +55,7 @@ export const TARGETS: Record<Target, Kind> = {
         const text = `${component.name}/${sub.name}`;
         const consumers = topology.inbound(component).filter(({ to }) => to.sub === sub);
         const granted = (scope: string): string | undefined =>
-          component.access.find((each) => each.scope === scope)?.access;
+          component.access.filter((each) => each.scope === scope).map(accessNow)[0];
         const own = {
           name: sub.name,
           type: sub.type,

@@ -1,5 +1,6 @@
 import { ACCESS_LEVELS, type Scope } from "../../runtime/define/config.ts";
 import { invalidInput } from "../../runtime/define/errors.ts";
+import { hasExpired } from "../../runtime/define/expiry.ts";
 import type { Json } from "../../runtime/define/schema.ts";
 import type { Environment } from "../../runtime/environment/environment.ts";
 
@@ -22,7 +23,7 @@ export interface Component {
   group?: string;
   description?: string;
   is_external: boolean;
-  access: { scope: string; access: string }[];
+  access: { scope: string; access: string; expires?: string }[];
   attributes: Attributes;
   sub_components: SubComponent[];
 }
@@ -107,7 +108,12 @@ export class Topology {
 
 /** The highest access that the server has to any part of it. */
 export function accessTo({ access }: Component): string {
-  return ACCESS_LEVELS.findLast((level) => access.some((each) => each.access === level)) ?? "none";
+  const held = access.map(accessNow);
+  return ACCESS_LEVELS.findLast((level) => held.includes(level)) ?? "none";
+}
+
+export function accessNow(link: Component["access"][number]): string {
+  return hasExpired(link, Date.now()) ? "none" : link.access;
 }
 
 /** An error that lists the valid choices, the likely ones first. */

@@ -14,7 +14,9 @@ export class HttpError extends ToolError {
 }
 
 function adviceFor(status: number, safe: boolean): Advice {
-  if (status === 401) return { next: "Ask the server's operator to check the credentials." };
+  if (status === 401) {
+    return { loginRefused: true, next: "Ask the server's operator to check the credentials." };
+  }
   if (status === 403) return { next: "The account lacks this right. Tell the server's operator." };
   if (status === 404) return { next: "Check the name against a listing." };
   if (status === 429) return { retry: true, next: "Wait a little, then call again." };

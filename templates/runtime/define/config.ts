@@ -41,6 +41,8 @@ export interface LinkConfig {
   tools: string[];
   /** Agents may run commands of their own. */
   shell?: true;
+  /** The moment from which the link grants nothing. */
+  expires?: string;
 }
 
 export interface InstanceConfig {
@@ -55,6 +57,8 @@ export interface InstanceConfig {
 
 export interface ServiceConfig {
   type: string;
+  /** What the names of its tools start with. */
+  prefix?: string;
   /** Loaded late, so that a driver that prints on import cannot reach stdout. */
   tools: () => Promise<object>;
   instances: InstanceConfig[];
@@ -68,7 +72,10 @@ export interface ServerConfig {
   origins: string[];
   services: ServiceConfig[];
   /** The named keys, each with the variable that holds it. */
-  keys?: (Pick<Caller, "name" | "access" | "allow" | "deny"> & { variable: string })[];
+  keys?: (Pick<Caller, "name" | "access" | "allow" | "deny"> & {
+    variable: string;
+    expires?: string;
+  })[];
   callsPerMinute?: number;
   extensions?: Extension[];
 }

@@ -10,6 +10,8 @@ export interface Advice {
   /** Whether the same call may succeed later. */
   retry?: boolean;
   outcome?: Exclude<Outcome, "ok" | "asked">;
+  /** The backend answered, and did not accept the account's credentials. */
+  loginRefused?: boolean;
 }
 
 /** A failure worded for the model that made the call. */
@@ -17,9 +19,12 @@ export class ToolError extends Error {
   readonly next: string;
   readonly retry: boolean;
   readonly outcome: Exclude<Outcome, "ok" | "asked">;
+  readonly loginRefused: boolean;
 
-  constructor(message: string, { next, retry = false, outcome = "error" }: Advice) {
+  constructor(message: string, advice: Advice) {
     super(message);
+    const { next, retry = false, outcome = "error", loginRefused = false } = advice;
+    this.loginRefused = loginRefused;
     this.next = next;
     this.retry = retry;
     this.outcome = outcome;
@@ -33,6 +38,10 @@ export function refusal(message: string, next: string): ToolError {
 
 export function invalidInput(message: string, next: string): ToolError {
   return new ToolError(message, { next, outcome: "invalid" });
+}
+
+export function isLoginRefused(error: unknown): boolean {
+  return error instanceof ToolError && error.loginRefused;
 }
 
 export function messageOf(error: unknown): string {

@@ -1,5 +1,7 @@
 import type { Settings } from "../environment/settings.ts";
 import type { Reach } from "../pipeline/reach.ts";
+import type { Comparison } from "../rights/comparison.ts";
+import type { Links } from "../rights/links.ts";
 import type { Caller } from "./caller.ts";
 import type { Limits } from "./config.ts";
 import type { InputOf, Properties } from "./schema.ts";
@@ -27,6 +29,8 @@ export interface Service<Client> {
   inventory?(call: Call<Client>): Promise<Record<string, string[]>>;
   /** Each right that the account has and its links do not need, as a sentence. */
   excessRights?(call: Call<Client>): Promise<string[]>;
+  /** For curated services that describe their wanted rights, in place of `excessRights`. */
+  compareRights?(call: Call<Client>, links: Links): Promise<Comparison>;
   /** One short line for each table, topic or the like in reach. */
   schema?(call: Call<Client>): Promise<string[]>;
 }

@@ -1,18 +1,19 @@
 import type { Caller } from "../define/caller.ts";
 import type { InstanceConfig, LinkConfig } from "../define/config.ts";
+import { linksAt } from "../define/expiry.ts";
 import type { Service, Tool } from "../define/service.ts";
 import type { Environment } from "../environment/environment.ts";
 import { Settings } from "../environment/settings.ts";
 
-/** One linked component: its links as they stand after the write switches, and its client. */
+/** One linked component: its links and its client. */
 export class Instance {
   readonly name: string;
-  readonly links: LinkConfig[];
   readonly settings: Settings;
   readonly service: Service<unknown>;
   callsInFlight = 0;
   /** Set by an extension that supplies the client, perhaps one for each caller. */
   provide: ((caller: Caller) => Promise<unknown>) | undefined;
+  readonly #links: LinkConfig[];
   #client: Promise<unknown> | undefined;
 
   constructor(
@@ -25,9 +26,14 @@ export class Instance {
     this.name = config.name;
     this.service = service;
     this.settings = new Settings(config.name, config.attributes, environment);
-    this.links = writesEnabled(config, environment)
+    this.#links = writesEnabled(config, environment)
       ? config.links
       : config.links.map((link) => withoutWrites(link, tools));
+  }
+
+  /** The links as they stand now, after the write switches and any expiry. */
+  get links(): LinkConfig[] {
+    return linksAt(this.#links, Date.now());
   }
 
   /** Opens the client on first use. A failed attempt is forgotten, so the next call tries again. */

@@ -1,4 +1,5 @@
-import type { LinkConfig, ServerConfig } from "../define/config.ts";
+import type { Limits, LinkConfig, ServerConfig } from "../define/config.ts";
+import { expiriesOf } from "../define/expiry.ts";
 import { hasTool, type ListedTool, listTool } from "../define/listing.ts";
 import { isRecord } from "../define/schema.ts";
 import type { Tool } from "../define/service.ts";
@@ -22,52 +23,82 @@ export interface Entry {
   routes: Route[];
 }
 
-export interface Registry {
-  entries: Map<string, Entry>;
+/** One service's tools, with the components that are linked for it. */
+interface Loaded {
+  tools: Tool[];
   instances: Instance[];
-  asksForApproval: boolean;
 }
 
-/** Joins the tool files with the links. A tool that no link grants is not registered. */
+/** Joins the tool files with the links. A tool that no link grants has no entry. */
+export class Registry {
+  readonly instances: Instance[];
+  readonly asksForApproval: boolean;
+  readonly #services: Loaded[];
+  readonly #limits: Limits;
+  #entries = new Map<string, Entry>();
+  #nextExpiry = Number.POSITIVE_INFINITY;
+
+  constructor(services: Loaded[], limits: Limits) {
+    this.#services = services;
+    this.#limits = limits;
+    this.instances = services.flatMap(({ instances }) => instances);
+    this.#join();
+    this.asksForApproval = [...this.#entries.values()].some(({ routes }) =>
+      routes.some(({ approval }) => approval),
+    );
+  }
+
+  /** The clock is read on each use, because a timer can fire late and let a call through. */
+  get entries(): Map<string, Entry> {
+    if (Date.now() >= this.#nextExpiry) this.#join();
+    return this.#entries;
+  }
+
+  #join(): void {
+    const now = Date.now();
+    const expiries = expiriesOf(this.instances.flatMap(({ links }) => links));
+    this.#nextExpiry = expiries.find((moment) => moment > now) ?? Number.POSITIVE_INFINITY;
+    const entries = this.#services.flatMap(({ tools, instances }) =>
+      tools.flatMap((tool): Entry[] => {
+        const holders = instances.filter((each) => hasTool(each, tool.name));
+        if (holders.length === 0) return [];
+        const routes = holders.map((each) => route(each, tool));
+        return [{ tool, routes, listed: listTool(tool, instances, this.#limits) }];
+      }),
+    );
+    entries.sort((a, b) => (a.tool.name < b.tool.name ? -1 : 1));
+    this.#entries = new Map(entries.map((entry) => [entry.tool.name, entry]));
+  }
+}
+
 export async function loadRegistry(
   config: ServerConfig,
   environment: Environment,
 ): Promise<Registry> {
-  const entries: Entry[] = [];
-  const instances: Instance[] = [];
+  const services: Loaded[] = [];
   for (const linked of config.services) {
     const tools = Object.values(await linked.tools()).filter(isTool);
     const service = tools[0]?.service;
     if (!service) continue;
-    const own = linked.instances.map((each) => new Instance(each, service, tools, environment));
-    instances.push(...own);
-    for (const tool of tools) {
-      const routes = own
-        .filter((each) => hasTool(each, tool.name))
-        .map((each) => route(each, tool));
-      if (routes.length === 0) continue;
-      entries.push({ tool, routes, listed: listTool(tool, own, config.limits) });
-    }
+    const instances = linked.instances.map(
+      (each) => new Instance(each, service, tools, environment),
+    );
+    services.push({ tools, instances });
   }
-  entries.sort((a, b) => (a.tool.name < b.tool.name ? -1 : 1));
-  const asksForApproval = entries.some(({ routes }) => routes.some(({ approval }) => approval));
-  return {
-    entries: new Map(entries.map((entry) => [entry.tool.name, entry])),
-    instances,
-    asksForApproval,
-  };
+  return new Registry(services, config.limits);
 }
 
 function route(instance: Instance, tool: Tool): Route {
   const grants = (link: LinkConfig): boolean => link.tools.includes(tool.name);
-  const reach = new Reach(instance.links, grants);
-  const granting = instance.links.filter(grants);
+  const { links } = instance;
+  const reach = new Reach(links, grants);
+  const granting = links.filter(grants);
   const writes = tool.access === "write" || tool.commands;
   const asking = writes ? granting.filter((link) => link.access === "approve") : [];
   if (asking.length === 0) return { instance, reach, unapproved: reach, approval: undefined };
   const scopes = asking.map(({ target }) => target).join(" or ");
   const unapproved = new Reach(
-    instance.links,
+    links,
     (link) => grants(link) && !asking.includes(link),
     asking,
   );

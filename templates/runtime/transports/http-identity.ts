@@ -1,7 +1,9 @@
 import { timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import type { Caller } from "../define/caller.ts";
+import type { ServerConfig } from "../define/config.ts";
 import { messageOf } from "../define/errors.ts";
+import { hasExpired } from "../define/expiry.ts";
 import { sha256 } from "../environment/sha256.ts";
 import { added, type Runtime } from "../runtime.ts";
 import { HttpRefusal } from "./http-messages.ts";
@@ -13,12 +15,13 @@ export type Identify = (request: IncomingMessage) => Promise<Caller>;
 /** Throws when no credential is configured, so that the server never listens unguarded. */
 export function createIdentify(runtime: Runtime): Identify {
   const tokens = added(runtime, "tokens");
-  const keys = [
+  const keys: NonNullable<ServerConfig["keys"]> = [
     ...(runtime.config.keys ?? []),
-    { name: "api_key", access: "write" as const, variable: API_KEY },
+    { name: "api_key", access: "write", variable: API_KEY },
   ];
-  const ring = keys.map(({ variable, ...caller }) => ({
+  const ring = keys.map(({ variable, expires, ...caller }) => ({
     caller,
+    expires,
     read: digestOf(runtime, variable),
   }));
   const usable = ring.flatMap(({ read }) => read()?.toString() ?? []);
@@ -36,10 +39,14 @@ export function createIdentify(runtime: Runtime): Identify {
       const key = read();
       return key && timingSafeEqual(given, key);
     });
-    if (match && !twin) return match.caller;
-    if (presented && tokens && !twin) return tokens.identify(presented);
+    const expired = match && hasExpired(match, Date.now());
+    if (match && !twin && !expired) return match.caller;
+    if (presented && tokens && !match) return tokens.identify(presented);
     const plain = presented ? 'Bearer error="invalid_token"' : "Bearer";
-    throw new HttpRefusal(401, "Send a valid key or token as Authorization: Bearer <key>.", {
+    const message = expired
+      ? `This key expired at ${match.expires}.`
+      : "Send a valid key or token as Authorization: Bearer <key>.";
+    throw new HttpRefusal(401, message, {
       "www-authenticate": tokens?.challenge() ?? plain,
     });
   };

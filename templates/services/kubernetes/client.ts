@@ -1,5 +1,5 @@
 import { createHttpClient, defineService, type HttpClient, jsonMessage } from "gen-stack/runtime";
-import { excessRights, inventory, probe, schema } from "./inspection.ts";
+import { compareRights, inventory, probe, schema } from "./inspection.ts";
 import { bearerToken, clusterCa } from "./service-account.ts";
 
 export const kubernetes = defineService<HttpClient>({
@@ -15,7 +15,7 @@ export const kubernetes = defineService<HttpClient>({
   close: (client) => client.close(),
   probe,
   inventory,
-  excessRights,
+  compareRights,
   schema,
 });
 

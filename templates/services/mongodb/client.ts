@@ -1,6 +1,6 @@
 import { defineService } from "gen-stack/runtime";
 import type { Connection } from "./connection.ts";
-import { excessRights, inventory, probe, schema } from "./inspection.ts";
+import { compareRights, inventory, probe, schema } from "./inspection.ts";
 
 export const mongodb = defineService<Connection>({
   async connect(settings) {
@@ -10,6 +10,6 @@ export const mongodb = defineService<Connection>({
   close: (connection) => connection.close(),
   probe,
   inventory,
-  excessRights,
+  compareRights,
   schema,
 });

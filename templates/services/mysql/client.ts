@@ -1,5 +1,5 @@
 import { defineService } from "gen-stack/runtime";
-import { excessRights, inventory, probe, schema } from "./inspection.ts";
+import { compareRights, inventory, probe, schema } from "./inspection.ts";
 import type { Mysql } from "./session.ts";
 
 export const mysql = defineService<Mysql>({
@@ -10,6 +10,6 @@ export const mysql = defineService<Mysql>({
   close: ({ pool }) => pool.close(),
   probe,
   inventory,
-  excessRights,
+  compareRights,
   schema,
 });

@@ -2,7 +2,7 @@ import { ToolError } from "gen-stack/runtime";
 
 type Advice = ConstructorParameters<typeof ToolError>[1];
 
-const LOGIN = { next: "Ask the server's operator to check the username and password." };
+const LOGIN = { loginRefused: true, next: "Ask the server's operator to check the username and password." };
 const NO_RIGHT: Advice = {
   outcome: "refused",
   next: "The account lacks this right. Use only what is listed.",
@@ -31,8 +31,12 @@ const ADVICE: Record<number, Advice> = {
   1290: READ_ONLY,
   1698: LOGIN,
   1792: READ_ONLY,
+  1820: LOGIN,
+  1862: LOGIN,
   1969: TIMEOUT,
   3024: TIMEOUT,
+  3118: LOGIN,
+  4151: LOGIN,
 };
 
 /** A shutdown or a kill, after which it is not known whether a commit landed. */

@@ -72,20 +72,3 @@ export const SCHEMA = `
     (select string_agg(a.attname || ' ' || format_type(a.atttypid, a.atttypmod), ', '
        order by a.attnum) ${VISIBLE_COLUMNS})) as line
   ${VISIBLE_TABLES} and not c.relispartition order by n.nspname, c.relname`;
-
-export const ROLE = `
-  select rolsuper as superuser, rolcreaterole as createrole, rolcreatedb as createdb,
-         rolreplication as replication, rolbypassrls as bypassrls
-  from pg_roles where rolname = current_user`;
-
-export const MEMBERSHIPS = `
-  select rolname as name from pg_roles
-  where rolname ~ '^pg_' and pg_has_role(oid, 'MEMBER') order by 1`;
-
-export const WRITABLE_TABLES = `
-  select n.nspname || '.' || c.relname as name
-  from pg_class c join pg_namespace n on n.oid = c.relnamespace
-  where c.relkind in ('r', 'p') and ${USER_SCHEMA}
-    and (has_table_privilege(c.oid, 'DELETE, TRUNCATE')
-      or has_any_column_privilege(c.oid, 'INSERT, UPDATE'))
-  order by 1`;

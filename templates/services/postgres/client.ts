@@ -1,6 +1,6 @@
 import { defineService } from "gen-stack/runtime";
 import { VolatileFunctions } from "./functions.ts";
-import { excessRights, inventory, probe, schema } from "./inspection.ts";
+import { compareRights, inventory, probe, schema } from "./inspection.ts";
 import type { Postgres } from "./session.ts";
 import { TableScopes } from "./table-scope.ts";
 
@@ -17,6 +17,6 @@ export const postgres = defineService<Postgres>({
   close: ({ pools }) => pools.close(),
   probe,
   inventory,
-  excessRights,
+  compareRights,
   schema,
 });

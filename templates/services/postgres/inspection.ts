@@ -1,9 +1,12 @@
-import { DATABASES, MEMBERSHIPS, ROLE, SCHEMA, WRITABLE_TABLES } from "./catalog.ts";
-import { anyDatabase, type PostgresCall, readCatalog } from "./session.ts";
+import { ToolError } from "gen-stack/runtime";
+import { type Comparison, emptyComparison, isLoginRefused, type Links, type Right } from "../../runtime/rights/index.ts";
+import type { Ask } from "./acl-catalog.ts";
+import { DATABASES, SCHEMA } from "./catalog.ts";
+import { comparePrivileges, LATER } from "./compare.ts";
+import { anyDatabase, type PostgresCall, readAnyCatalog, readCatalog } from "./session.ts";
+import { survey } from "./survey.ts";
 
 type Named = { name: string };
-
-const REACHES_THE_HOST = /^pg_(execute_server_program|(read|write)_server_files|signal_backend)$/;
 
 export async function listDatabases(call: PostgresCall): Promise<Named[]> {
   // A linked database may have been dropped, so any that answers will do.
@@ -44,31 +47,38 @@ export async function schema(call: PostgresCall): Promise<string[]> {
   return lines;
 }
 
-export async function excessRights(call: PostgresCall): Promise<string[]> {
-  const { reach } = call;
-  const databases = (await listDatabases(call)).map(({ name }) => name);
-  const [first] = databases;
-  if (first === undefined) return [];
-  const [role = {}] = await readCatalog<Record<string, boolean>>(call, first, ROLE);
-  if (role.superuser) return ["The account is a superuser."];
+export async function compareRights(call: PostgresCall, links: Links): Promise<Comparison> {
+  const ask: Ask = (database, sql, params) => readAnyCatalog(call, database, sql, params);
+  const home = await homeOf(call, links);
+  const [{ name = "" } = {}] = await ask<Named>(home, "select current_user::text as name", []);
+  const found = await survey(ask, home, name, links);
+  if (found.role?.flags.includes("SUPERUSER")) {
+    return { ...emptyComparison(), excess: [{ effect: "other", name: "SUPERUSER" }] };
+  }
+  // A table that the account may not connect to is of no use to it, and CONNECT is compared anyway.
+  for (const [database, error] of found.failures) {
+    if (error instanceof ToolError && error.outcome === "refused") found.failures.delete(database);
+  }
+  const comparison = comparePrivileges(found);
+  // Until a table is made, a default privilege that is missing changes nothing.
+  const matters = ({ name }: Right): boolean => !name.endsWith(LATER);
+  return { ...comparison, missing: comparison.missing.filter(matters) };
+}
 
-  const found = Object.keys(role)
-    .filter((flag) => role[flag])
-    .map((flag) => `The account has ${flag.toUpperCase()}.`);
-  for (const { name } of await readCatalog<Named>(call, first, MEMBERSHIPS)) {
-    const excessive =
-      REACHES_THE_HOST.test(name) ||
-      (name === "pg_read_all_data" && !reach.whole) ||
-      (name === "pg_write_all_data" && !reach.writes("whole"));
-    if (excessive) found.push(`The account is a member of ${name}.`);
+/** The first database that lets the account in. */
+async function homeOf(call: PostgresCall, { scopes, exceptions }: Links): Promise<string> {
+  const linked = [...scopes, ...exceptions].map(({ scope }) => scope.name);
+  let failure: unknown;
+  for (const database of new Set([...linked, call.client.settings.text("database")])) {
+    try {
+      await readAnyCatalog(call, database, "select 1", []);
+      return database;
+    } catch (error) {
+      if (!(error instanceof ToolError) || isLoginRefused(error)) throw error;
+      failure ??= error;
+    }
   }
-  for (const database of databases.filter((name) => !reach.writable("database", name))) {
-    const tables = await readCatalog<Named>(call, database, WRITABLE_TABLES);
-    if (!tables[0]) continue;
-    const count = tables.length > 1 ? ` and ${tables.length - 1} more tables` : "";
-    found.push(`The account can change ${tables[0].name}${count} in ${database}, linked to read.`);
-  }
-  return found;
+  throw failure;
 }
 
 function startingPoints(call: PostgresCall): string[] {

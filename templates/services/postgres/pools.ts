@@ -78,7 +78,7 @@ export class Pools {
 }
 
 /** Every option is explicit, or the driver would use PG* variables and ~/.pgpass. */
-function connectionOptions(settings: Settings, database: string): pg.ClientConfig {
+export function connectionOptions(settings: Settings, database: string): pg.ClientConfig {
   const password = settings.optional("password");
   return {
     host: settings.text("host"),

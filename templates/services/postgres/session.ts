@@ -69,6 +69,17 @@ export async function readCatalog<Row = Record<string, unknown>>(
   sql: string,
   params: Parameter[] = [],
 ): Promise<Row[]> {
+  await checkTables(call, database);
+  return readAnyCatalog(call, database, sql, params);
+}
+
+/** Also where the account has more than the link's tables, since drift must be able to say so. */
+export async function readAnyCatalog<Row>(
+  call: PostgresCall,
+  database: string,
+  sql: string,
+  params: Parameter[],
+): Promise<Row[]> {
   const size = { maxRows: LARGEST_LISTING, maxBytes: Number.POSITIVE_INFINITY };
-  return namedRows<Row>(await readOnly(call, database, { sql, params, ...size }));
+  return namedRows<Row>(await rollingBack(call, database, { sql, params, ...size }));
 }

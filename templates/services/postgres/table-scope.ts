@@ -50,7 +50,7 @@ export class TableScopes {
     if (beyond.length === 0) return void this.#trustedUntil.set(database, Date.now() + TRUST_MS);
     throw refusal(
       `The account can use more of ${database} than the link's tables, such as ${beyond.join(", ")}.`,
-      `Ask the server's operator to apply grants/${settings.component}.sql, and to revoke what the account or PUBLIC has beyond it.`,
+      `Ask the server's operator to run gen-stack grant for ${settings.component}, and to revoke what the account or PUBLIC has beyond it.`,
     );
   }
 }

@@ -1,12 +1,12 @@
 import { createHttpClient, defineService, type HttpClient } from "gen-stack/runtime";
 import { errorMessage } from "./api.ts";
-import { excessRights, inventory, probe, schema } from "./inspection.ts";
+import { compareRights, inventory, probe, schema } from "./inspection.ts";
 
 export const rabbitmq = defineService<HttpClient>({
   connect: (settings) => createHttpClient(settings, { errorMessage }),
   close: (client) => client.close(),
   probe,
   inventory,
-  excessRights,
+  compareRights,
   schema,
 });

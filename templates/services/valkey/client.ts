@@ -1,6 +1,6 @@
 import { defineService } from "gen-stack/runtime";
 import type { Connection } from "./connection.ts";
-import { excessRights, probe, schema } from "./inspection.ts";
+import { compareRights, probe, schema } from "./inspection.ts";
 
 export const valkey = defineService<Connection>({
   async connect(settings) {
@@ -8,6 +8,6 @@ export const valkey = defineService<Connection>({
   },
   close: (connection) => connection.close(),
   probe,
-  excessRights,
+  compareRights,
   schema,
 });

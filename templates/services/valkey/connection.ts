@@ -97,6 +97,7 @@ function explain(error: unknown): unknown {
   const [code] = error.message.split(" ");
   if (code === "WRONGPASS" || code === "NOAUTH") {
     return new ToolError(message, {
+      loginRefused: true,
       next: "Ask the server's operator to check the username and password.",
     });
   }

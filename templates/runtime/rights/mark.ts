@@ -1,0 +1,15 @@
+const PREFIX = "gen-stack:";
+
+/** What an account carries in its backend to say that it belongs to `<stack>/<component>`. */
+export function markOf(owner: string): string {
+  return PREFIX + owner;
+}
+
+export function isMark(text: string): boolean {
+  return text.startsWith(PREFIX);
+}
+
+/** The owner that one of these comments, tags or names gives. */
+export function ownerIn(texts: (string | undefined)[]): string | undefined {
+  return texts.find((text) => text && isMark(text))?.slice(PREFIX.length);
+}
