@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import pg from "pg";
 import { mustRun } from "../repo.ts";
+import { installed } from "./installed.ts";
 import {
   accepts,
   freePort,
@@ -37,7 +38,13 @@ export function debianBinaries() {
   return `/usr/lib/postgresql/${readdirSync("/usr/lib/postgresql").sort().at(-1)}/bin`;
 }
 
-export async function startPostgres(bin = embeddedBinaries(), { certificates } = {}) {
+/** PostgreSQL 18, with pgvector. */
+export function currentBinaries() {
+  return installed("postgres");
+}
+
+/** `settings` adds to the server's configuration, by the names that postgresql.conf uses. */
+export async function startPostgres(bin = embeddedBinaries(), { certificates, settings } = {}) {
   const folder = serverFolder();
   const port = await freePort();
   const options = { ...UNPRIVILEGED, cwd: folder };
@@ -75,7 +82,7 @@ export async function startPostgres(bin = embeddedBinaries(), { certificates } =
       await client.end();
     }
   }
-  const settings = Object.entries({
+  const flags = Object.entries({
     port,
     listen_addresses: "127.0.0.1",
     unix_socket_directories: "",
@@ -87,8 +94,9 @@ export async function startPostgres(bin = embeddedBinaries(), { certificates } =
       ssl_key_file: own("server.key", certificates.server.key),
       ssl_ca_file: certificates.ca.certFile,
     }),
+    ...settings,
   }).flatMap(([name, value]) => ["-c", `${name}=${value}`]);
-  const server = await startProcess(join(bin, "postgres"), ["-D", "data", ...settings], {
+  const server = await startProcess(join(bin, "postgres"), ["-D", "data", ...flags], {
     ...options,
     stopSignal: "SIGINT",
     ready: () => sql("select 1"),

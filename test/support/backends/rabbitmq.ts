@@ -1,14 +1,17 @@
 import { writeFileSync } from "node:fs";
 import { connect } from "node:net";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
+import { installed } from "./installed.ts";
 import { accepts, freePort, serverFolder, startProcess } from "./process.ts";
-
-const BIN = "/usr/lib/rabbitmq/bin";
 
 export const ADMIN = { username: "admin", password: "admin-password" };
 
-/** RabbitMQ with the management API under /mq, in plain text and over TLS, and with STOMP. */
+/**
+ * RabbitMQ with STOMP, and with the management API under /mq. `url` uses TLS if there is a
+ * certificate, and `plainUrl` never does.
+ */
 export async function startRabbitmq(certificate) {
+  const scripts = installed("rabbitmq", "lib/rabbitmq/sbin");
   const folder = serverFolder();
   const [epmdPort, distribution, plain, secure, stomp] = await Promise.all(
     Array.from({ length: 5 }, freePort),
@@ -18,10 +21,12 @@ export async function startRabbitmq(certificate) {
     "stomp.listeners.tcp.1": `127.0.0.1:${stomp}`,
     "management.tcp.ip": "127.0.0.1",
     "management.tcp.port": plain,
-    "management.ssl.ip": "127.0.0.1",
-    "management.ssl.port": secure,
-    "management.ssl.certfile": certificate.certFile,
-    "management.ssl.keyfile": certificate.keyFile,
+    ...(certificate && {
+      "management.ssl.ip": "127.0.0.1",
+      "management.ssl.port": secure,
+      "management.ssl.certfile": certificate.certFile,
+      "management.ssl.keyfile": certificate.keyFile,
+    }),
     "management.path_prefix": "/mq",
     collect_statistics_interval: 200,
     default_user: ADMIN.username,
@@ -32,7 +37,8 @@ export async function startRabbitmq(certificate) {
   writeFileSync(join(folder, "plugins"), "[rabbitmq_management,rabbitmq_stomp].");
   const erlang = "-start_epmd false -kernel inet_dist_use_interface {127,0,0,1}";
   const env = {
-    PATH: process.env.PATH,
+    // The scripts look for Erlang on PATH.
+    PATH: [installed("rabbitmq"), process.env.PATH].join(delimiter),
     LANG: "C.UTF-8",
     HOME: folder,
     ERL_EPMD_PORT: `${epmdPort}`,
@@ -50,9 +56,10 @@ export async function startRabbitmq(certificate) {
     RUNNING_UNDER_SYSTEMD: "true",
   };
 
+  const plainUrl = `http://127.0.0.1:${plain}/mq`;
   async function admin(method, path, body) {
     const login = Buffer.from(`${ADMIN.username}:${ADMIN.password}`).toString("base64");
-    const reply = await fetch(`http://127.0.0.1:${plain}/mq/api${path}`, {
+    const reply = await fetch(`${plainUrl}/api${path}`, {
       method,
       headers: { authorization: `Basic ${login}`, "content-type": "application/json" },
       body: JSON.stringify(body),
@@ -62,16 +69,22 @@ export async function startRabbitmq(certificate) {
     return text && JSON.parse(text);
   }
 
-  const epmd = await startProcess("epmd", ["-address", "127.0.0.1", "-port", `${epmdPort}`], {
-    ready: () => accepts(epmdPort),
-  });
-  const ready = () => Promise.all([admin("GET", "/whoami"), accepts(secure), accepts(stomp)]);
-  const broker = await startProcess(`${BIN}/rabbitmq-server`, [], { env, cwd: folder, ready });
+  const epmd = await startProcess(
+    installed("rabbitmq", "bin/epmd"),
+    ["-address", "127.0.0.1", "-port", `${epmdPort}`],
+    {
+      ready: () => accepts(epmdPort),
+    },
+  );
+  const ports = certificate ? [stomp, secure] : [stomp];
+  const ready = () => Promise.all([admin("GET", "/whoami"), ...ports.map(accepts)]);
+  const broker = await startProcess(`${scripts}/rabbitmq-server`, [], { env, cwd: folder, ready });
   return {
     broker,
     admin,
-    url: `https://127.0.0.1:${secure}/mq`,
-    control: { command: `${BIN}/rabbitmqctl`, env },
+    url: certificate ? `https://127.0.0.1:${secure}/mq` : plainUrl,
+    plainUrl,
+    control: { command: `${scripts}/rabbitmqctl`, env },
     /** A consumer of the administrator's, until its socket is destroyed. */
     consume(vhost, queue, id) {
       const socket = connect(stomp, "127.0.0.1").on("error", () => {});

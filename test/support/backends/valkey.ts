@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { mustRun } from "../repo.ts";
+import { installed } from "./installed.ts";
 import { freePort, serverFolder, startProcess } from "./process.ts";
 
 export const ADMIN_PASSWORD = "admin-secret-2";
@@ -19,15 +20,16 @@ export async function startValkey({ certificates, settings = [] } = {}) {
   const base = [`port ${port}`, "bind 127.0.0.1", 'save ""', `requirepass ${ADMIN_PASSWORD}`];
   writeFileSync(join(folder, "server.conf"), [...base, ...tls, ...settings].join("\n"));
 
-  const admin = ["redis-cli", "-h", "127.0.0.1", "-p", `${port}`];
+  const admin = [installed("valkey", "bin/valkey-cli"), "-h", "127.0.0.1", "-p", `${port}`];
   const env = { REDISCLI_AUTH: ADMIN_PASSWORD };
   const command = async (...args) =>
     (await mustRun(admin[0], [...admin.slice(1), "-e", ...args], { env })).trim();
-  const server = await startProcess("redis-server", [join(folder, "server.conf")], {
+  const program = installed("valkey", "bin/valkey-server");
+  const server = await startProcess(program, [join(folder, "server.conf")], {
     cwd: folder,
     ready: () => command("ping"),
   });
   const applyGrant = (file, variables) =>
     mustRun("sh", [file, ...admin], { env: { ...env, ...variables } });
-  return { ...server, port, tlsPort, command, applyGrant };
+  return { ...server, port, tlsPort, command, applyGrant, client: { command: admin, env } };
 }
