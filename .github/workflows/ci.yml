@@ -23,5 +23,9 @@ jobs:
       - uses: actions/checkout@v4
         with:
           persist-credentials: false
+      # Only the program: .ci/install-servers creates the environments.
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
       - run: git config --global safe.directory "$GITHUB_WORKSPACE"
       - run: .ci/run

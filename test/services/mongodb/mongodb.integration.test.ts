@@ -1,29 +1,27 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterEach, beforeAll, expect, it } from "vitest";
+import { afterAll, afterEach, beforeAll, expect, it } from "vitest";
+import { DEFAULT_LIMITS } from "../../../generator/stack/server-schema.ts";
+import { Environment } from "../../../templates/runtime/environment/environment.ts";
+import { Settings } from "../../../templates/runtime/environment/settings.ts";
 import { mongodb } from "../../../templates/services/mongodb/client.ts";
-import { startFakeMongodb } from "../../support/backends/mongodb.ts";
+import { startMongodb } from "../../support/backends/mongodb.ts";
 import { createCertificates } from "../../support/certificates.ts";
 import { inspect } from "../../support/inspect.ts";
 import { tempFolder } from "../../support/repo.ts";
 import { AWKWARD_PASSWORD, openClient, startStack } from "../../support/server.ts";
-import { fromMcp, render } from "../../support/stacks.ts";
+import { fromMcp } from "../../support/stacks.ts";
 
-const data = {
-  admin: { "system.users": [] },
-  billing: { invoices: [{ _id: 1, due: new Date(0), lines: [{ sku: "a" }] }] },
-  shop: {
-    orders: Array.from({ length: 250 }, (_, _id) => ({ _id, status: _id % 2 ? "paid" : "new" })),
-    "system.views": [],
-  },
-};
+const ORDERS = Array.from({ length: 250 }, (_, _id) => ({ _id, status: _id % 2 ? "paid" : "new" }));
 const WRITE = [{ to: "db/shop", access: "write" }];
 let env;
-let fake;
+let certificates;
+let mongod;
+let shop;
 let server;
 
 function stack(links, more = {}, limits = {}) {
-  const login = { username: "${WHO:-admin}", password: "${DB_PASSWORD}" };
+  const login = { username: "${WHO:-owner}", password: "${DB_PASSWORD}" };
   const db = {
     type: "mongodb",
     attributes: { host: "127.0.0.1", port: "${PORT}", ca_cert: "${CA:-}", ...login, ...more },
@@ -35,20 +33,58 @@ function stack(links, more = {}, limits = {}) {
 const call = (tool, input) => server.call(`mongo_${tool}`, { collection: "orders", ...input });
 const fail = (tool, input) => server.fail(`mongo_${tool}`, { collection: "orders", ...input });
 
+const asAdmin = (command) => mongod.admin.db("admin").command(command);
+const createUser = (name, roles) => asAdmin({ createUser: name, pwd: AWKWARD_PASSWORD, roles });
+const metrics = async () => (await asAdmin({ serverStatus: 1 })).metrics;
+
+/** How many commands on documents mongod has received. */
+async function commandsReceived() {
+  const { commands } = await metrics();
+  const names = ["find", "aggregate", "insert", "update", "delete"];
+  return names.reduce((sum, name) => sum + commands[name].total, 0);
+}
+
+/** Has mongod misbehave on the generated server's commands, until the test ends. */
+const failCommand = (name, fault) =>
+  asAdmin({
+    configureFailPoint: "failCommand",
+    mode: "alwaysOn",
+    data: { failCommands: [name], appName: "gen-stack", ...fault },
+  });
+const HANG = { blockConnection: true, blockTimeMS: 600_000 };
+
+async function runningDeletes() {
+  const { inprog } = await asAdmin({ currentOp: 1, "command.delete": "orders" });
+  return inprog.map(({ command }) => command);
+}
+
 beforeAll(async () => {
-  fake = await startFakeMongodb({ data, password: AWKWARD_PASSWORD });
-  env = { DB_PASSWORD: AWKWARD_PASSWORD, PORT: `${fake.port}`, TZ: "Asia/Shanghai" };
+  certificates = await createCertificates();
+  mongod = await startMongodb({ certificates });
+  // With every right, so that each refusal below is the generated server's own.
+  await createUser("owner", ["root"]);
+  shop = mongod.admin.db("shop");
+  await shop.collection("orders").insertMany(ORDERS);
+  await shop.createCollection("paid", {
+    viewOn: "orders",
+    pipeline: [{ $match: { status: "paid" } }],
+  });
+  const invoice = { _id: 1, due: new Date(0), lines: [{ sku: "a" }] };
+  await mongod.admin.db("billing").collection("invoices").insertOne(invoice);
+  env = { DB_PASSWORD: AWKWARD_PASSWORD, PORT: `${mongod.port}`, TZ: "Asia/Shanghai" };
   server = await startStack(stack(WRITE), env);
 });
-afterEach(() => {
-  fake.intercept = () => {};
-});
+afterEach(() => asAdmin({ configureFailPoint: "failCommand", mode: "off" }));
+afterAll(() => mongod.stop());
 
 it("lists and describes only what is in scope", async () => {
   const { databases } = await server.call("mongo_list_databases");
-  expect(databases).toEqual([{ name: "shop", bytes: 8192 }]);
+  expect(databases).toEqual([{ name: "shop", bytes: expect.any(Number) }]);
   const { collections } = await server.call("mongo_list_collections");
-  expect(collections).toEqual([{ name: "orders", type: "collection" }]);
+  expect(collections).toEqual([
+    { name: "orders", type: "collection" },
+    { name: "paid", type: "view" },
+  ]);
   expect(await call("describe_collection")).toMatchObject({
     estimated_documents: 250,
     indexes: [{ name: "_id_", key: { _id: 1 } }],
@@ -80,7 +116,7 @@ it("aggregates, and closes a cursor that has more", async () => {
   const pipeline = [{ $group: { _id: "$status", n: { $sum: 1 } } }, { $sort: { _id: 1 } }];
   expect((await call("aggregate", { pipeline })).documents[0]).toEqual({ _id: "new", n: 125 });
   expect((await call("aggregate", { pipeline: [], limit: 3 })).truncated).toBe(true);
-  expect(fake.cursors.size).toBe(0);
+  expect((await metrics()).cursor.open.total).toBe(0);
 });
 
 it("takes and gives Extended JSON exactly", async () => {
@@ -99,7 +135,6 @@ it("takes and gives Extended JSON exactly", async () => {
   expect(inserted).toEqual({ inserted: 1, ids: [document._id] });
   const filter = { _id: document._id, at: { $gt: { $date: "2025-03-01" } } };
   expect((await call("find", { ...target, filter })).documents).toEqual([document]);
-  delete data.shop.exact;
 });
 
 it("keeps the operators beside a $regex", async () => {
@@ -127,72 +162,85 @@ it.each([
   ["delete", { filter: { n: 2 ** 53 + 2 } }, "too large"],
   ["update", { filter: { _id: 1 }, update: { status: "x" } }, "no operator"],
 ])("refuses %s with %j before any request", async (tool, input, message) => {
-  const sent = fake.commands.length;
+  const sent = await commandsReceived();
   expect((await fail(tool, input)).error).toContain(message);
-  expect(fake.commands).toHaveLength(sent);
+  expect(await commandsReceived()).toBe(sent);
 });
 
 it("changes one document unless told many", async () => {
-  data.shop.jobs = [1, 2, 3].map((_id) => ({ _id, state: "old" }));
+  const jobs = shop.collection("jobs");
+  await jobs.insertMany([1, 2, 3].map((_id) => ({ _id, state: "old" })));
   const old = { collection: "jobs", filter: { state: "old" } };
   const update = { $set: { state: "new" } };
   expect(await call("update", { ...old, update })).toEqual({ matched: 1, modified: 1 });
   expect(await call("delete", { ...old, many: true })).toEqual({ deleted: 2 });
   const twice = await fail("insert", { collection: "jobs", documents: [{ _id: 9 }, { _id: 1 }] });
   expect(twice.error).toContain("The first 1 were inserted");
-  expect(data.shop.jobs).toEqual([{ _id: 1, state: "new" }, { _id: 9 }]);
+  expect(await jobs.find().toArray()).toEqual([{ _id: 1, state: "new" }, { _id: 9 }]);
 });
 
 it.each([
-  ["a lost connection", (_, { socket }) => socket.destroy() && { ok: 1 }],
-  [
-    "an election",
-    () => ({ ok: 0, code: 11602, errmsg: "x", errorLabels: ["RetryableWriteError"] }),
-  ],
-  ["too few members", () => ({ ok: 1, n: 1, writeConcernError: { code: 64, errmsg: "waiting" } })],
-])("sends a write once and calls its effect unknown after %s", async (_, intercept) => {
-  const sent = fake.commands.length;
-  fake.intercept = intercept;
-  const { retry, next } = await fail("insert", { documents: [{}] });
-  expect([retry, next, fake.commands.length]).toEqual([
-    false,
-    expect.stringContaining("may or"),
-    sent + 1,
-  ]);
+  ["a lost connection", { closeConnection: true }],
+  ["an election", { errorCode: 11602, errorLabels: ["RetryableWriteError"] }],
+  ["too few members", { writeConcernError: { code: 64, errmsg: "waiting" } }],
+])("sends a write once and calls its effect unknown after %s", async (_, fault) => {
+  // Each change of a fail point answers with how often it has been hit so far.
+  const before = await failCommand("insert", fault);
+  const { retry, next } = await fail("insert", { collection: "unsure", documents: [{}] });
+  expect([retry, next]).toEqual([false, expect.stringContaining("may or")]);
+  const after = await failCommand("insert", fault);
+  expect(after.count - before.count).toBe(1);
 });
 
-it("keeps a link to the whole server out of admin, and kills what runs out of time", async () => {
-  const client = await startStack(
-    stack([{ to: "db", access: "write" }], {}, { timeout_seconds: 2 }),
-    env,
-  );
+it("keeps a link to the whole server out of admin", async () => {
+  const client = await startStack(stack(["db"]), env);
   const { error } = await client.fail("mongo_list_collections", { database: "admin" });
   expect(error).toContain("system database");
-  fake.intercept = () => "hang";
-  await client.fail("mongo_delete", { database: "shop", collection: "orders", filter: { _id: 1 } });
-  expect(fake.commands.at(-1)).toMatchObject({ delete: "orders", maxTimeMS: 2000 });
-  await expect.poll(() => fake.hung.size).toBe(0);
 });
 
-it("works with the generated role, which narrows with its links", async () => {
-  const as = { ...env, WHO: "agent" };
-  fake.applyGrant(render(stack(WRITE))["grants/db.js"], as);
-  const client = await openClient(server, as);
+it("leaves nothing running after a write runs out of time", async () => {
+  const client = await startStack(stack(WRITE, {}, { timeout_seconds: 2 }), env);
   const remove = { collection: "orders", filter: { _id: -1 } };
-  expect(await client.call("mongo_delete", remove)).toEqual({ deleted: 0 });
-  expect(await inspect(mongodb, "excessRights", stack(["db/shop"]), as)).toEqual([
-    "The account has insert, update, remove on shop.",
-  ]);
-  fake.applyGrant(render(stack(["db/shop"]))["grants/db.js"], as);
-  await client.call("mongo_describe_collection", { collection: "orders" });
-  expect((await client.fail("mongo_delete", remove)).error).toContain("not authorized");
-  expect(await inspect(mongodb, "excessRights", stack(["db/shop"]), as)).toEqual([]);
-  expect(() => fake.applyGrant(render(stack(WRITE))["grants/db.js"], env)).toThrow("of its own");
+  await failCommand("delete", HANG);
+  expect((await client.fail("mongo_delete", remove)).error).toMatch(/did not answer|time limit/);
+  await expect.poll(runningDeletes).toEqual([]);
+});
+
+it("kills a cancelled write long before its time limit, with no right but to write", async () => {
+  await createUser("writer", [{ role: "readWrite", db: "shop" }]);
+  const login = { username: "writer", password: AWKWARD_PASSWORD, auth_source: "admin" };
+  const attributes = { host: "127.0.0.1", port: mongod.port, ...login };
+  const client = await mongodb.connect(new Settings("db", attributes, new Environment({})));
+  const stop = new AbortController();
+  const limits = { ...DEFAULT_LIMITS, timeout_seconds: 600 };
+  await failCommand("delete", HANG);
+  const remove = (db, options) => db.collection("orders").deleteOne({ _id: 1 }, options);
+  const outcome = client.run({ limits, signal: stop.signal }, "shop", remove).catch(() => "failed");
+  await expect.poll(runningDeletes).toMatchObject([{ maxTimeMS: 600_000 }]);
+  stop.abort();
+  await expect.poll(runningDeletes).toEqual([]);
+  expect(await outcome).toBe("failed");
+  expect(await shop.collection("orders").countDocuments({ _id: 1 })).toBe(1);
+  await client.close();
+});
+
+it("reads with a read-only account, and explains its refused write", async () => {
+  await createUser("reader", [{ role: "read", db: "shop" }]);
+  const client = await openClient(server, { ...env, WHO: "reader" });
+  const table = await client.call("mongo_describe_collection", { collection: "orders" });
+  expect(table.estimated_documents).toBe(250);
+  expect(
+    await client.fail("mongo_delete", { collection: "orders", filter: { _id: 1 } }),
+  ).toMatchObject({
+    error: expect.stringContaining("not authorized"),
+    next: expect.stringContaining("lacks this right"),
+  });
 });
 
 it("inspects only the linked databases", async () => {
   const linked = stack(["db/billing"]);
-  expect(await inspect(mongodb, "probe", linked, env)).toBe("MongoDB 7.0.0");
+  const { version } = await asAdmin({ buildInfo: 1 });
+  expect(await inspect(mongodb, "probe", linked, env)).toBe(`MongoDB ${version}`);
   expect(await inspect(mongodb, "inventory", linked, env)).toEqual({ database: ["billing"] });
   expect(await inspect(mongodb, "schema", linked, env)).toEqual([
     "billing.invoices(_id Int32, due date, lines array)",
@@ -206,15 +254,13 @@ it("names a wrong password, takes a rotated one, and outlives a restart", async 
   expect((await client.fail("mongo_list_collections")).next).toContain("password");
   writeFileSync(file, AWKWARD_PASSWORD);
   await client.call("mongo_list_collections");
-  await fake.restart();
+  await mongod.restart();
   expect(await client.call("mongo_count", { collection: "orders" })).toEqual({ count: 250 });
 });
 
 it("verifies the server against a private CA", async () => {
-  const [own, other] = await Promise.all([createCertificates(), createCertificates()]);
-  const { port } = await startFakeMongodb({ data, password: AWKWARD_PASSWORD, tls: own.server });
-  const open = (ca) => openClient(server, { ...env, PORT: `${port}`, CA: ca.cert });
-  const [client, stranger] = await Promise.all([open(own.ca), open(other.ca)]);
+  const open = ({ ca }) => openClient(server, { ...env, CA: ca.cert });
+  const [client, stranger] = [await open(certificates), await open(await createCertificates())];
   expect((await client.call("mongo_list_databases")).total).toBe(1);
   expect((await stranger.fail("mongo_list_databases")).error).toContain("TLS with db failed");
 });

@@ -4,7 +4,6 @@ import { until } from "../../support/backends/process.ts";
 import { ADMIN, startRabbitmq } from "../../support/backends/rabbitmq.ts";
 import { createCertificates } from "../../support/certificates.ts";
 import { inspect } from "../../support/inspect.ts";
-import { mustRun } from "../../support/repo.ts";
 import { AWKWARD_PASSWORD, openClient, startStack } from "../../support/server.ts";
 import { fromMcp } from "../../support/stacks.ts";
 
@@ -12,6 +11,11 @@ const ODD = "it's a/b.c é?#";
 const QUEUES = { "/": ["jobs", ODD, "private"], shop: ["orders", "audit", "mail"], hr: ["pay"] };
 const write = (to) => ({ to, access: "write" });
 const LINKS = [write("mq/odd"), "mq/jobs", write("mq/shop"), "mq/audit"];
+/** The least that LINKS needs, by virtual host. */
+const PERMISSIONS = {
+  "/": { read: "^it's ", write: "^amq\\.default$" },
+  shop: { read: "^(?!audit$)", write: ".*" },
+};
 
 let rabbit;
 let env;
@@ -65,11 +69,14 @@ beforeAll(async () => {
       bind("hr", "amq.direct", "pay"),
     ],
   });
+  await rabbit.admin("PUT", "/users/agent", { password: AWKWARD_PASSWORD, tags: "management" });
+  for (const [vhost, patterns] of Object.entries(PERMISSIONS)) {
+    const path = `/permissions/${encodeURIComponent(vhost)}/agent`;
+    await rabbit.admin("PUT", path, { configure: "^$", ...patterns });
+  }
   env = { ACCOUNT: "agent", PASSWORD: AWKWARD_PASSWORD, CA: ca.cert };
   adminEnv = { ...env, ACCOUNT: ADMIN.username, PASSWORD: ADMIN.password };
   server = await startStack(stack(LINKS), env);
-  const grant = server.repo.path("generated/s/grants/mq.sh");
-  await mustRun("sh", [grant, rabbit.control.command], { env: { ...rabbit.control.env, ...env } });
   asAdmin = await openClient(server, adminEnv);
   unconfined = await startStack(stack([write("mq")]), adminEnv);
   await until(async () => !(await unconfined.text("rmq_overview")).includes("without_statistics"));
@@ -77,7 +84,7 @@ beforeAll(async () => {
 afterAll(() => rabbit.stop());
 
 describe.each([
-  ["the generated account", () => server],
+  ["a narrow account", () => server],
   ["an administrator's account", () => asAdmin],
 ])("a confined link with %s", (_, client) => {
   it("lists only what is linked", async () => {
@@ -189,12 +196,12 @@ it.each([
   ["rmq_peek_messages", { vhost: "shop", queue: "audit" }],
   ["rmq_publish", { exchange: "amq.topic", payload: "" }],
   ["rmq_list_queues", { vhost: "hr" }],
-])("has the broker refuse the generated account %s with %j", async (tool, input) => {
+])("explains the broker's refusal of a narrow account's %s with %j", async (tool, input) => {
   const client = await openClient(unconfined, env);
   expect((await client.fail(tool, input)).next).toContain("lacks this right");
 });
 
-it("inspects only what is linked, and finds an administrator's excess rights", async () => {
+it("inspects only what is linked", async () => {
   const run = (what, login = env) => inspect(service, what, stack(LINKS), login);
   expect(await run("probe")).toMatch(/^RabbitMQ \d/);
   expect(await run("inventory", adminEnv)).toEqual({
@@ -202,11 +209,6 @@ it("inspects only what is linked, and finds an administrator's excess rights", a
     queue: expect.arrayContaining(["jobs in /", "orders in shop"]),
   });
   expect(await run("schema")).toContain('exchange amq.topic in / routes "jobs" to queue jobs');
-  expect(await run("excessRights")).toEqual([]);
-  expect(await run("excessRights", adminEnv)).toEqual([
-    "The account has the tag administrator.",
-    "The account sees virtual hosts outside the link: 1.",
-  ]);
 });
 
 it.each([

@@ -1,4 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { installed } from "../../support/backends/installed.ts";
+import { freePort } from "../../support/backends/process.ts";
 import { ADMIN_PASSWORD, startValkey } from "../../support/backends/valkey.ts";
 import { createCertificates } from "../../support/certificates.ts";
 import { mustRun, run } from "../../support/repo.ts";
@@ -138,9 +140,19 @@ describe("with the generated grant", () => {
     ["flushall"],
     ["config", "get", "*"],
   ])("has an account that the backend refuses %s %s", async (...command) => {
-    const login = ["-p", `${valkey.port}`, "--user", "agent", "--pass", AWKWARD_PASSWORD];
-    expect(await mustRun("redis-cli", [...login, "get", "[o]*d$1"])).toBe("y\n");
-    expect((await run("redis-cli", [...login, ...command])).stdout).toContain("NOPERM");
+    const cli = installed("valkey", "bin/valkey-cli");
+    const login = [
+      "-h",
+      "127.0.0.1",
+      "-p",
+      `${valkey.port}`,
+      "--user",
+      "agent",
+      "--pass",
+      AWKWARD_PASSWORD,
+    ];
+    expect(await mustRun(cli, [...login, "get", "[o]*d$1"])).toBe("y\n");
+    expect((await run(cli, [...login, ...command])).stdout).toContain("NOPERM");
   });
 
   it("never shows the password", async () => {
@@ -198,7 +210,8 @@ describe("with an account that may do anything", () => {
   });
 
   it("refuses a cluster node by name, since its answers would be partial", async () => {
-    const node = await startValkey({ settings: ["cluster-enabled yes"] });
+    const settings = ["cluster-enabled yes", `cluster-port ${await freePort()}`];
+    const node = await startValkey({ settings });
     const { error } = await (await asAdmin(["cache"], { port: node.port })).fail("valkey_dbsize");
     await node.stop();
     expect(error).toContain("cluster mode");
