@@ -1,5 +1,10 @@
 import { ToolError } from "gen-stack/runtime";
-import { MongoBulkWriteError, MongoServerError, MongoWriteConcernError } from "mongodb";
+import {
+  MongoBulkWriteError,
+  MongoNetworkError,
+  MongoServerError,
+  MongoWriteConcernError,
+} from "mongodb";
 
 type Advice = ConstructorParameters<typeof ToolError>[1];
 
@@ -24,11 +29,21 @@ export function wasNeverSent(error: unknown): boolean {
   );
 }
 
+/**
+ * Whether the server went away. The driver wraps that in its own errors when it happens during a
+ * handshake or to another call. A system error, such as a refused connection, keeps its own code.
+ */
+function wasInterrupted(error: unknown): boolean {
+  if (error instanceof MongoServerError) return INTERRUPTED.includes(Number(error.code));
+  if (error instanceof Error && error.cause) return wasInterrupted(error.cause);
+  return error instanceof MongoNetworkError;
+}
+
 export function explainError(error: unknown): unknown {
-  if (!(error instanceof MongoServerError) || typeof error.code !== "number") return error;
-  if (INTERRUPTED.includes(error.code)) {
+  if (error instanceof Error && wasInterrupted(error)) {
     return new Error(`the connection was terminated (${error.message})`);
   }
+  if (!(error instanceof MongoServerError) || typeof error.code !== "number") return error;
   const bulk = error instanceof MongoBulkWriteError ? error : undefined;
   // For a plain Error, the pipeline says that the write may have landed.
   if (error instanceof MongoWriteConcernError || bulk?.result.getWriteConcernError()) {

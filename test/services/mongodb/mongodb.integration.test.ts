@@ -45,11 +45,11 @@ async function commandsReceived() {
 }
 
 /** Has mongod misbehave on the generated server's commands, until the test ends. */
-const failCommand = (name, fault) =>
+const failCommand = (names, fault) =>
   asAdmin({
     configureFailPoint: "failCommand",
     mode: "alwaysOn",
-    data: { failCommands: [name], appName: "gen-stack", ...fault },
+    data: { failCommands: [names].flat(), appName: "gen-stack", ...fault },
   });
 const HANG = { blockConnection: true, blockTimeMS: 600_000 };
 
@@ -190,6 +190,20 @@ it.each([
   expect([retry, next]).toEqual([false, expect.stringContaining("may or")]);
   const after = await failCommand("insert", fault);
   expect(after.count - before.count).toBe(1);
+});
+
+const HANDSHAKE = ["hello", "isMaster"];
+it.each([
+  ["is shutting down", HANDSHAKE, { errorCode: 11600 }],
+  ["is about to shut down", HANDSHAKE, { errorCode: 91 }],
+  ["closes each new connection", HANDSHAKE, { closeConnection: true }],
+  ["closes the connection of each read", "find", { closeConnection: true }],
+])("says to retry a read while mongod %s", async (_, commands, fault) => {
+  const client = await openClient(server, env);
+  await failCommand(commands, fault);
+  const failure = await client.fail("mongo_find", { collection: "orders" });
+  expect(failure, failure.error).toMatchObject({ retry: true });
+  await client.session.close();
 });
 
 it("keeps a link to the whole server out of admin", async () => {
