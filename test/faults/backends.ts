@@ -4,8 +4,10 @@ import { OWNER, startCeph } from "../support/backends/ceph.ts";
 import { startClickhouse } from "../support/backends/clickhouse.ts";
 import { startFastapi } from "../support/backends/fastapi.ts";
 import { startKafkaMock } from "../support/backends/kafka-mock.ts";
-import { startMariadb } from "../support/backends/mysql.ts";
+import { ADMIN as MONGODB_ADMIN, startMongodb } from "../support/backends/mongodb.ts";
+import { startMariadb, startMysql } from "../support/backends/mysql.ts";
 import {
+  currentBinaries,
   ADMIN_PASSWORD as POSTGRES_PASSWORD,
   startPostgres,
 } from "../support/backends/postgres.ts";
@@ -19,13 +21,25 @@ const host = "127.0.0.1";
 const password = "${SECRET}";
 const SELECT = { input: { sql: "select 'well'" }, expected: { rows: [["well"]] } };
 
+async function mysqlBackend(start, more) {
+  const server = await start();
+  await server.sql(`create user agent@'${host}' identified by '${SECRET}'`);
+  return {
+    process: server,
+    attributes: { host, port: server.port, username: "agent", password, ...more },
+    env: { SECRET },
+    tool: "mysql_query",
+    ...SELECT,
+  };
+}
+
 /**
  * For each type, how to start its real server. That gives the `process` to disturb, the component's
  * `attributes`, and a read that is `expected` to give the same before and after a restart.
  */
 export const BACKENDS = {
   async postgres() {
-    const server = await startPostgres();
+    const server = await startPostgres(currentBinaries());
     return {
       process: server,
       // On SIGTERM it would wait for every client to leave.
@@ -59,15 +73,21 @@ export const BACKENDS = {
       expected: { type: "vector" },
     };
   },
-  async mariadb(certificates) {
-    const server = await startMariadb({ certificates });
-    await server.sql(`create user agent@'${host}' identified by '${SECRET}'`);
+  mariadb: () => mysqlBackend(startMariadb),
+  mysql: () => mysqlBackend(startMysql, { allow_public_key_retrieval: true }),
+  async mongodb() {
+    const server = await startMongodb();
+    // Journaled, so that the document outlives a kill.
+    const notes = server.admin.db("shop").collection("notes", { writeConcern: { journal: true } });
+    await notes.insertOne({ _id: "well" });
     return {
-      process: server,
-      attributes: { host, port: server.port, username: "agent", password },
-      env: { SECRET },
-      tool: "mysql_query",
-      ...SELECT,
+      process: server.process,
+      stop: () => server.stop("SIGKILL"),
+      attributes: { host, port: server.port, username: MONGODB_ADMIN.username, password },
+      env: { SECRET: MONGODB_ADMIN.password },
+      tool: "mongo_find",
+      input: { database: "shop", collection: "notes" },
+      expected: { documents: [{ _id: "well" }] },
     };
   },
   async clickhouse(certificates) {

@@ -26,19 +26,22 @@ const SAMPLE = `
   delimiter //
   create function scribble() returns int begin insert into notes values (1); return 1; end //`;
 
-export async function startSample() {
+export async function startSample(start = startMariadb) {
   const certificates = await createCertificates();
-  const mariadb = await startMariadb({ certificates });
-  await mariadb.sql(SAMPLE);
+  const server = await start({ certificates });
+  await server.sql(SAMPLE);
+  const isMariadb = start === startMariadb;
   function stack(links, attributes = {}, limits = {}) {
     const login = { username: "admin", password: "${DB_PASSWORD}" };
+    // Over plain text, MySQL's default login has to ask for the server's public key.
+    const plain = isMariadb ? {} : { allow_public_key_retrieval: true };
     const db = {
-      type: "mariadb",
-      attributes: { host: "127.0.0.1", port: mariadb.port, ...login, ...attributes },
+      type: isMariadb ? "mariadb" : "mysql",
+      attributes: { host: "127.0.0.1", port: server.port, ...login, ...plain, ...attributes },
       sub_components: { orders: { type: "database" }, billing: { type: "database" } },
     };
     const mcp = { type: "mcp", attributes: { limits } };
     return { components: { db, mcp }, links: fromMcp(...links) };
   }
-  return { ...mariadb, certificates, stack };
+  return { ...server, certificates, stack };
 }

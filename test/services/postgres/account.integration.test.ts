@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { ADMIN_PASSWORD, debianBinaries, startPostgres } from "../../support/backends/postgres.ts";
+import { ADMIN_PASSWORD, currentBinaries, startPostgres } from "../../support/backends/postgres.ts";
 import { createCertificates } from "../../support/certificates.ts";
 import { tempFolder } from "../../support/repo.ts";
 import { AWKWARD_PASSWORD, openClient, startStack } from "../../support/server.ts";
@@ -14,7 +14,7 @@ let certificates;
 
 beforeAll(async () => {
   certificates = await createCertificates();
-  postgres = await startPostgres(debianBinaries(), { certificates });
+  postgres = await startPostgres(currentBinaries(), { certificates });
   await createSample(postgres);
 });
 afterAll(() => postgres.stop());

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { startOidc } from "../../support/backends/oidc.ts";
-import { ADMIN_PASSWORD, debianBinaries, startPostgres } from "../../support/backends/postgres.ts";
+import { ADMIN_PASSWORD, currentBinaries, startPostgres } from "../../support/backends/postgres.ts";
 import { serveHttp } from "../../support/http-server.ts";
 import { buildServer, openClient } from "../../support/server.ts";
 import { fromMcp } from "../../support/stacks.ts";
@@ -41,7 +41,7 @@ async function granted(file) {
 }
 
 beforeAll(async () => {
-  postgres = await startPostgres(debianBinaries());
+  postgres = await startPostgres(currentBinaries());
   await postgres.sql("create database shop");
   await postgres.sql(SCHEMA, "shop");
 });
