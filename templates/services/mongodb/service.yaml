@@ -6,7 +6,7 @@ port: 27017
 prefix: mongo_
 images: [mongo, mongodb, mongodb-community-server, percona-server-mongodb]
 keywords: [mongodb, mongo, collection]
-tested_against: Only a fake, which speaks the wire protocol, SCRAM and TLS to the real driver.
+tested_against: MongoDB 8.3 as a single server, with a password and TLS.
 
 attributes:
   database:

@@ -8,7 +8,7 @@ prefix: mysql_
 queries: true
 images: [mysql, mysql-server, mariadb, percona-server, percona-xtradb-cluster]
 keywords: [mysql, mariadb, sql, database]
-tested_against: MariaDB 10.11, with the generated grant and TLS. It has not met Oracle's MySQL.
+tested_against: MySQL 9.6 and MariaDB 10.11, with and without TLS.
 
 attributes:
   database:

@@ -9,7 +9,7 @@ images: [postgres, postgresql, postgis, pgvector, timescaledb, timescaledb-ha]
 image_defaults:
   postgres: { account: postgres, own_database: true, port_variable: PGPORT }
 keywords: [postgres, postgresql, sql, database]
-tested_against: PostgreSQL 15 and 17, directly and behind PgBouncer in transaction mode.
+tested_against: PostgreSQL 15, 17 and 18, and 15 behind PgBouncer in transaction mode.
 
 variants:
   cnpg:
