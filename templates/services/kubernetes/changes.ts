@@ -1,4 +1,4 @@
-import { invalidInput, ToolError } from "gen-stack/runtime";
+import { HttpError, invalidInput, ToolError } from "gen-stack/runtime";
 import { type KubernetesCall, pathOf, read, type Target } from "./api.ts";
 import type { Labels, Workload } from "./objects.ts";
 import { listRevisions, numberOf, type Revision, showRevision } from "./rollout.ts";
@@ -33,21 +33,46 @@ export async function undo(call: KubernetesCall, target: Target, wanted?: number
         : "There is nothing to go back to. Fix it where it is deployed from.",
     );
   }
-  // With the version that was read, a change made meanwhile is a conflict and is not overwritten.
-  const { resourceVersion } = workload.metadata;
-  if (target.kind.name === "Deployment") {
-    await patch(call, pathOf(target), "json", [
-      { op: "replace", path: "/metadata/resourceVersion", value: resourceVersion },
-      ...restoring(workload, chosen),
-    ]);
-  } else {
-    const change = { ...chosen.data, metadata: { resourceVersion } };
-    await patch(call, pathOf(target), "strategic-merge", change);
-  }
+  const isDeployment = target.kind.name === "Deployment";
+  const changes = isDeployment ? restoringReplicaSet(workload, chosen) : restoringRevision(chosen);
+  await patchIfUnchanged(call, target, workload, changes);
   return { from: showRevision(current), to: showRevision(chosen), ...manualNote(workload) };
 }
 
-function restoring(deployment: Workload, { metadata, spec }: Revision): object[] {
+/**
+ * Applies a JSON Patch unless someone has changed the workload since it was read. The test is on
+ * `generation`, because `resourceVersion` also moves with each status that a rollout writes.
+ */
+async function patchIfUnchanged(
+  call: KubernetesCall,
+  target: Target,
+  { metadata: { uid, generation } }: Workload,
+  changes: object[],
+): Promise<void> {
+  try {
+    await patch(call, pathOf(target), "json", [
+      { op: "test", path: "/metadata/uid", value: uid },
+      { op: "test", path: "/metadata/generation", value: generation },
+      ...changes,
+    ]);
+  } catch (error) {
+    // The API server answers a failed test with a 422 that gives no reason.
+    if (!(error instanceof HttpError && error.status === 422)) throw error;
+    const { metadata } = await read(call, target);
+    if (metadata.uid === uid && metadata.generation === generation) throw error;
+    throw new ToolError(`${target.name} was changed meanwhile, so it was not rolled back.`, {
+      next: "Check the rollout's status and revisions, then decide again.",
+    });
+  }
+}
+
+/** A ControllerRevision holds its template as a strategic merge patch, with a `$patch` directive. */
+function restoringRevision({ data }: Revision): object[] {
+  const { metadata, spec } = data?.spec?.template ?? {};
+  return [{ op: "replace", path: "/spec/template", value: { metadata, spec } }];
+}
+
+function restoringReplicaSet(deployment: Workload, { metadata, spec }: Revision): object[] {
   const { "pod-template-hash": _hash, ...labels } = spec?.template?.metadata?.labels ?? {};
   const template = { ...spec?.template, metadata: { ...spec?.template?.metadata, labels } };
   const those = (annotations: Labels | undefined, kept: boolean): [string, string][] =>

@@ -9,8 +9,8 @@ images: [kube-apiserver]
 keywords: [kubernetes, kubectl, k8s, pod, deploy, namespace]
 service_account: true
 tested_against: >-
-  Only a fake, which enforces the generated RBAC. Requests and replies for the main kinds are
-  checked against the OpenAPI documents of Kubernetes 1.35.
+  The API server and controllers of Kubernetes 1.34, with the generated RBAC and a service account's
+  token. No pod ran, and logs came from a stand-in for the kubelet.
 
 without_attributes: [username, password]
 attributes:

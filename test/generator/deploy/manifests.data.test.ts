@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { parse, parseAllDocuments } from "yaml";
 import { generate } from "../../../generator/index.ts";
+import { kubernetesProgram } from "../../support/backends/kube-apiserver.ts";
 import { faultsIn, readContract } from "../../support/contracts.ts";
 import { createRepo, mustRun } from "../../support/repo.ts";
 import { shop } from "../../support/stacks.ts";
@@ -36,7 +37,11 @@ it.each([
   const kustomization = parse(repo.read("generated/s/deploy/kustomization.yaml"));
   expect(faultsIn(kustomization, readContract("kustomization.schema.json"))).toEqual([]);
 
-  const built = await mustRun("kubectl", ["kustomize", repo.path("generated/s/deploy")]);
+  const built = await mustRun(
+    kubernetesProgram("kubectl"),
+    ["kustomize", repo.path("generated/s/deploy")],
+    { env: { KUBECONFIG: repo.path("no-kubeconfig"), KUBERC: "off" } },
+  );
   const objects = parseAllDocuments(built).map((document) => document.toJS());
   expect(objects.map(({ kind }) => kind).sort()).toEqual([...BASE, ...more].sort());
   // The contracts hold no schema of ApisixTls.

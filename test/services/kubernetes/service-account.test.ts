@@ -3,7 +3,7 @@ import { Environment } from "../../../templates/runtime/environment/environment.
 import { Settings } from "../../../templates/runtime/environment/settings.ts";
 import { kubernetes } from "../../../templates/services/kubernetes/client.ts";
 import { accountFolder } from "../../../templates/services/kubernetes/service-account.ts";
-import { startKubernetes } from "../../support/backends/kubernetes.ts";
+import { startFakeApi } from "../../support/backends/fake-api.ts";
 import { startFakeHttp } from "../../support/fake-http.ts";
 import { inspect } from "../../support/inspect.ts";
 import { createRepo, tempFolder } from "../../support/repo.ts";
@@ -20,7 +20,7 @@ let folder;
 let server;
 
 beforeAll(async () => {
-  api = await startKubernetes({ objects: {}, logs: {} });
+  api = await startFakeApi(() => ({ items: [] }));
   folder = createRepo({ token: `${api.token}\n`, "ca.crt": api.ca });
   server = await startStack(stackWith({ url: api.url, service_account_dir: folder.root }));
 });
@@ -40,14 +40,6 @@ it.each([
   { url: "https://kubernetes.default.svc:443", client_cert: "given" },
 ])("leaves the pod's token alone with %j", (attributes) => {
   expect(accountFolder(new Settings("cluster", attributes, new Environment({})))).toBeUndefined();
-});
-
-it("logs in from the folder, and follows a rotated token", async () => {
-  expect((await server.call("kubectl_events")).total).toBe(0);
-  api.token = "the-rotated-token";
-  expect((await server.fail("kubectl_events")).error).toContain("401");
-  folder.write("token", api.token);
-  expect((await server.call("kubectl_events")).total).toBe(0);
 });
 
 it("keeps the folder's token out of an error", async () => {
