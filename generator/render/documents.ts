@@ -35,6 +35,7 @@ export function renderReadme(plan: Plan, access: AccessFile, paths: string[]): s
       : "";
   const body = renderFile("docs/readme.md.hbs", {
     name,
+    deployment: plan.deployment.name,
     egress: access.egress,
     tasks: access.tasks.map((task) => ({
       name: task.name,

@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
-import { parse } from "yaml";
+import { parse, parseAllDocuments } from "yaml";
+import { agent, factory, task } from "../../extensions/dark_factory/stack.ts";
 import { fromMcp, plan, render, shop } from "../../support/stacks.ts";
 
 const manifest = (stack, name) => parse(render(stack)[`deploy/${name}.yaml`]);
@@ -72,4 +73,28 @@ it("changes the image's tag with the bundle, and only then", () => {
   const { image } = container(shop("db"));
   expect(container(shop("db/orders")).image).not.toBe(image);
   expect(container({ ...shop("db"), description: "Other words." }).image).toBe(image);
+});
+
+it("labels every object for pruning, and keeps those labels out of what selects pods", () => {
+  const serving = (attributes) => ({
+    domain: "example.com",
+    components: { mcp: { type: "mcp", attributes } },
+  });
+  const stacks = [
+    serving({ replicas: 2, gateway: { type: "ingress" } }),
+    serving({ gateway: { type: "apisix" } }),
+    factory({ model: agent(), job: task("Look.") }),
+  ];
+  const objects = stacks
+    .flatMap((stack) => Object.entries(render(stack)))
+    .filter(([path]) => /^deploy\/(?!kustomization).*\.yaml$/.test(path))
+    .flatMap(([, text]) => parseAllDocuments(text).map((document) => document.toJS()));
+  expect(new Set(objects.map(({ kind }) => kind)).size).toBe(10);
+  for (const { kind, metadata, spec = {} } of objects) {
+    expect(metadata.labels, kind).toEqual({
+      "app.kubernetes.io/managed-by": "gen-stack",
+      "app.kubernetes.io/instance": "s-mcp",
+    });
+    expect(JSON.stringify(spec), kind).not.toMatch(/managed-by|\/instance/);
+  }
 });
