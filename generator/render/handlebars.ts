@@ -24,6 +24,9 @@ engine.registerHelper({
     return String(value);
   },
   eq: (a: unknown, b: unknown): boolean => a === b,
+  /** Whether a regular expression matches the value. A missing value is empty text. */
+  matches: (value: unknown, pattern: string): boolean =>
+    new RegExp(pattern).test(String(value ?? "")),
   choose: (condition: unknown, yes: unknown, no: unknown): unknown => (condition ? yes : no),
   concat: (...parts: unknown[]): string => parts.slice(0, -1).join(""),
   parts: (value: unknown) =>
