@@ -10,7 +10,9 @@ image_defaults:
   minio: { account: minioadmin, has_password: true }
   seaweedfs: { port: 8333 }
 keywords: [s3, bucket]
-tested_against: Ceph's object gateway 16.2, with a user policy and TLS. Not AWS, MinIO or SeaweedFS.
+tested_against: >-
+  SeaweedFS 4.18, with the grant as a managed policy and TLS. Ceph's object gateway 16.2, with the
+  grant inline and its expiry. Not AWS or MinIO.
 
 without_attributes: [token, username, password]
 attributes:
