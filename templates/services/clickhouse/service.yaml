@@ -10,8 +10,9 @@ image_defaults:
   clickhouse: { account: default }
 keywords: [clickhouse, olap, analytics]
 tested_against: >-
-  ClickHouse 18.16, with the XML grant and TLS. What current versions do differently met only a
-  fake, and the SQL grant has not met a server.
+  ClickHouse 18.16, with the legacy XML grant and TLS, and a fake for what current versions do
+  differently. The XML grant and the SQL grant's checks were tried once on the embedded engine 26.7;
+  the SQL grant has not created an account on a server.
 
 attributes:
   database:

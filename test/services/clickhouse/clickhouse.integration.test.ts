@@ -8,6 +8,7 @@ import { createCertificates } from "../../support/certificates.ts";
 import { startFakeHttp } from "../../support/fake-http.ts";
 import { inspect } from "../../support/inspect.ts";
 import { AWKWARD_PASSWORD, openClient, startStack } from "../../support/server.ts";
+import { render } from "../../support/stacks.ts";
 import { clickhouseStack, env } from "./stack.ts";
 
 let ch;
@@ -175,7 +176,7 @@ it("writes a statement with bound values, inside the link only", async () => {
 it("works with the generated accounts, and across a restart", async () => {
   const reading = stack(["ch/web"], { username: "reader" });
   const reader = await startStack(reading, env);
-  ch.addUsers("reader.xml", reader.repo.read("generated/s/grants/ch.xml"));
+  ch.addUsers("grant.xml", reader.repo.read("generated/s/grants/ch.legacy.xml"));
   await ch.restart();
   expect((await query("select count() from hits")).rows).toEqual([[2]]);
   expect((await reader.call("ch_table_stats")).total).toBe(1);
@@ -183,6 +184,30 @@ it("works with the generated accounts, and across a restart", async () => {
   await expect(ch.sql("select * from billing.invoices", "reader")).rejects.toThrow("denied");
   await expect(ch.sql("insert into web.url (id) values (1)", "reader")).rejects.toThrow("readonly");
   expect(await inspect(clickhouse, "excessRights", reading, env)).toEqual([]);
+});
+
+it("locks out an account from the current XML grant, whose rights it would ignore", async () => {
+  ch.addUsers("grant.xml", render(stack(["ch/web"], { username: "newer" }))["grants/ch.xml"]);
+  await ch.restart();
+  for (const sql of ["select * from billing.invoices", "system drop dns cache"]) {
+    await expect(ch.sql(sql, "newer")).rejects.toThrow("Unknown setting");
+  }
+});
+
+it("keeps an account from the legacy grant out of a database that is an exception", async () => {
+  const links = ["ch", "ch/web", { to: "ch/billing", deny: ["*"] }];
+  ch.addUsers("grant.xml", render(stack(links, { username: "most" }))["grants/ch.legacy.xml"]);
+  await ch.restart();
+  expect(await ch.sql("select count() from web.hits", "most")).toBe("2");
+  await expect(ch.sql("select * from billing.invoices", "most")).rejects.toThrow("denied");
+});
+
+it("leaves an account from the legacy grant no database once its link has expired", async () => {
+  const links = [{ to: "ch", access: "write", expires: "2099-01-01T00:00:00Z" }];
+  ch.addUsers("grant.xml", render(stack(links, { username: "late" }))["grants/ch.legacy.xml"]);
+  await ch.restart();
+  await expect(ch.sql("select * from web.hits", "late")).rejects.toThrow("denied");
+  await expect(ch.sql("system drop dns cache", "late")).rejects.toThrow("readonly");
 });
 
 it("inspects only the linked databases", async () => {

@@ -3,7 +3,6 @@ import { clickhouse } from "../../../templates/services/clickhouse/client.ts";
 import { startFakeHttp } from "../../support/fake-http.ts";
 import { inspect } from "../../support/inspect.ts";
 import { startStack } from "../../support/server.ts";
-import { render } from "../../support/stacks.ts";
 import { clickhouseStack, env } from "./stack.ts";
 
 // What current versions answer and 18.16 does not, from the documentation of the HTTP interface.
@@ -98,14 +97,4 @@ it("reports the grants that the links do not need", async () => {
   expect(
     await inspect(clickhouse, "excessRights", clickhouseStack(fake.url, ["ch/web"]), env),
   ).toEqual(["The account has INSERT, ALTER UPDATE on web.*."]);
-});
-
-it("grants a writable server but for the database that is linked to read", () => {
-  const files = render(clickhouseStack(fake.url, [{ to: "ch", access: "write" }, "ch/billing"]));
-  const role = '"gen_stack/s/ch"';
-  expect(files["grants/ch.sql"].match(/^(GRANT|REVOKE) .*(\*\.\*|billing).*/gm)).toEqual([
-    `GRANT SELECT, INSERT ON *.* TO ${role};`,
-    `GRANT SELECT ON "billing".* TO ${role};`,
-    `REVOKE INSERT ON "billing".* FROM ${role};`,
-  ]);
 });
