@@ -16,7 +16,7 @@ import type { Progress } from "./progress.ts";
 import { groupBy, sortedBy } from "./sorting.ts";
 import { findStackFiles, isApiDocument, STACKS } from "./stack/discover.ts";
 import { checkLabelSpelling, findPolicy, type Rule, readPolicy } from "./stack/policy-file.ts";
-import { type Draft, defaultName, finishStack, readDraft } from "./stack/read.ts";
+import { type Draft, defaultName, finishStacks, readDraft } from "./stack/read.ts";
 import { dnsName, type Stack } from "./stack/stack.ts";
 import { readText } from "./yaml/read-text.ts";
 import { Source } from "./yaml/source.ts";
@@ -37,6 +37,8 @@ export interface Project {
   plans: Plan[];
   /** Every stack of the repository, selected or not. One that is not selected may have errors. */
   allStacks: Stack[];
+  /** The stack files that could not be opened. */
+  unreadable: string[];
   /** No stack was named, so output that belongs to no stack is stale. */
   complete: boolean;
   diagnostics: Diagnostic[];
@@ -65,8 +67,7 @@ export async function inspectProject(options: ProjectOptions, now?: number): Pro
       unreadable.push({ name: defaultName(file), diagnostics: error.diagnostics });
     }
   }
-  const byName = new Map(drafts.map((draft) => [draft.name, draft]));
-  const stacks = drafts.map((draft) => finishStack(root, draft, byName));
+  const stacks = finishStacks(root, drafts);
   checkNames(stacks);
 
   const names = options.stacks ?? [];
@@ -96,8 +97,17 @@ export async function inspectProject(options: ProjectOptions, now?: number): Pro
     ...unreadable.filter(isSelected).flatMap((each) => each.diagnostics),
     ...diagnosticsOf(selected),
   ];
-  const complete = names.length === 0;
-  return { root, catalog, rules, plans, allStacks: stacks, complete, diagnostics, ofReading };
+  return {
+    root,
+    catalog,
+    rules,
+    plans,
+    allStacks: stacks,
+    unreadable: unreadable.map(({ name }) => name),
+    complete: names.length === 0,
+    diagnostics,
+    ofReading,
+  };
 }
 
 /** A project whose selected stacks are all valid. */

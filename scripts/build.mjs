@@ -16,6 +16,13 @@ const servicesWith = (file) =>
   readdirSync("templates/services").filter((folder) =>
     existsSync(`templates/services/${folder}/${file}`),
   );
+const entriesFor = (name) =>
+  Object.fromEntries(
+    servicesWith(`${name}.ts`).map((folder) => [
+      `${name}/${folder}`,
+      `templates/services/${folder}/${name}.ts`,
+    ]),
+  );
 
 await build({
   ...common,
@@ -24,12 +31,8 @@ await build({
     index: "generator/index.ts",
     runtime: "templates/runtime/index.ts",
     "write-index": "generator/catalog/write-index.ts",
-    ...Object.fromEntries(
-      servicesWith("pin.ts").map((folder) => [
-        `pin/${folder}`,
-        `templates/services/${folder}/pin.ts`,
-      ]),
-    ),
+    ...entriesFor("pin"),
+    ...entriesFor("admin"),
   },
   outdir: "dist",
   chunkNames: "chunks/[name]-[hash]",
@@ -44,11 +47,8 @@ await build({
 // Each is loaded only for a stack that links its service, and synchronously, hence CommonJS.
 await build({
   ...common,
-  entryPoints: servicesWith("derive.ts").map((folder) => ({
-    in: `templates/services/${folder}/derive.ts`,
-    out: folder,
-  })),
-  outdir: "dist/derive",
+  entryPoints: { ...entriesFor("derive"), ...entriesFor("rights") },
+  outdir: "dist",
   outExtension: { ".js": ".cjs" },
   format: "cjs",
 });

@@ -31,7 +31,9 @@ it.each([
   [
     "a service imports from outside its folder",
     "templates/services",
-    (file, to) => /^templates\/(?!schemas)/.test(to) && serviceOf(to) !== serviceOf(file),
+    (file, to) =>
+      /^templates\/(?!schemas|runtime\/rights\/index)/.test(to) &&
+      serviceOf(to) !== serviceOf(file),
   ],
   ["the generator imports a service", "generator", (_file, to) => serviceOf(to)],
   [

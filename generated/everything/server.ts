@@ -31,6 +31,7 @@ await startServer({
   services: [
     {
       type: "argocd",
+      prefix: "argocd_",
       tools: () => import("./tools/argocd.ts"),
       instances: [
         {
@@ -60,6 +61,7 @@ await startServer({
     },
     {
       type: "clickhouse",
+      prefix: "ch_",
       tools: () => import("./tools/clickhouse.ts"),
       instances: [
         {
@@ -91,6 +93,7 @@ await startServer({
     },
     {
       type: "cnpg",
+      prefix: "cnpg_",
       tools: () => import("./tools/cnpg.ts"),
       instances: [
         {
@@ -124,6 +127,7 @@ await startServer({
     },
     {
       type: "grafana",
+      prefix: "grafana_",
       tools: () => import("./tools/grafana.ts"),
       instances: [
         {
@@ -154,6 +158,7 @@ await startServer({
     },
     {
       type: "kafka",
+      prefix: "kafka_",
       tools: () => import("./tools/kafka.ts"),
       instances: [
         {
@@ -186,6 +191,7 @@ await startServer({
     },
     {
       type: "kubernetes",
+      prefix: "kubectl_",
       tools: () => import("./tools/kubernetes.ts"),
       instances: [
         {
@@ -226,6 +232,7 @@ await startServer({
     },
     {
       type: "loki",
+      prefix: "loki_",
       tools: () => import("./tools/loki.ts"),
       instances: [
         {
@@ -251,6 +258,7 @@ await startServer({
     },
     {
       type: "mcp_server",
+      prefix: "mcp_",
       tools: () => import("./tools/mcp_server.ts"),
       instances: [
         {
@@ -275,6 +283,7 @@ await startServer({
     },
     {
       type: "mongodb",
+      prefix: "mongo_",
       tools: () => import("./tools/mongodb.ts"),
       instances: [
         {
@@ -308,6 +317,7 @@ await startServer({
     },
     {
       type: "mysql",
+      prefix: "mysql_",
       tools: () => import("./tools/mysql.ts"),
       instances: [
         {
@@ -339,6 +349,7 @@ await startServer({
     },
     {
       type: "openapi",
+      prefix: "openapi_",
       tools: () => import("./tools/openapi.ts"),
       instances: [
         {
@@ -362,6 +373,7 @@ await startServer({
     },
     {
       type: "postgres",
+      prefix: "pg_",
       tools: () => import("./tools/postgres.ts"),
       instances: [
         {
@@ -395,6 +407,7 @@ await startServer({
     },
     {
       type: "prometheus",
+      prefix: "prom_",
       tools: () => import("./tools/prometheus.ts"),
       instances: [
         {
@@ -422,6 +435,7 @@ await startServer({
     },
     {
       type: "rabbitmq",
+      prefix: "rmq_",
       tools: () => import("./tools/rabbitmq.ts"),
       instances: [
         {
@@ -472,6 +486,7 @@ await startServer({
     },
     {
       type: "s3",
+      prefix: "s3_",
       tools: () => import("./tools/s3.ts"),
       instances: [
         {
@@ -537,6 +552,7 @@ await startServer({
     },
     {
       type: "valkey",
+      prefix: "valkey_",
       tools: () => import("./tools/valkey.ts"),
       instances: [
         {

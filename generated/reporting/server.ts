@@ -21,6 +21,7 @@ await startServer({
   services: [
     {
       type: "cnpg",
+      prefix: "cnpg_",
       tools: () => import("./tools/cnpg.ts"),
       instances: [
         {

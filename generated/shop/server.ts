@@ -31,6 +31,7 @@ await startServer({
   services: [
     {
       type: "postgres",
+      prefix: "pg_",
       tools: () => import("./tools/postgres.ts"),
       instances: [
         {
@@ -64,6 +65,7 @@ await startServer({
     },
     {
       type: "prometheus",
+      prefix: "prom_",
       tools: () => import("./tools/prometheus.ts"),
       instances: [
         {
@@ -119,6 +121,7 @@ await startServer({
     },
     {
       type: "valkey",
+      prefix: "valkey_",
       tools: () => import("./tools/valkey.ts"),
       instances: [
         {

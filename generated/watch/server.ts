@@ -44,6 +44,7 @@ await startServer({
     },
     {
       type: "prometheus",
+      prefix: "prom_",
       tools: () => import("./tools/prometheus.ts"),
       instances: [
         {
@@ -71,6 +72,7 @@ await startServer({
     },
     {
       type: "valkey",
+      prefix: "valkey_",
       tools: () => import("./tools/valkey.ts"),
       instances: [
         {

@@ -39,6 +39,7 @@ export function readBuiltins(): ServiceType[] {
         subComponents: {},
         file: readToolFile(path, new Map(sources), ""),
         derives: false,
+        administered: false,
         queries: false,
         steps: [],
         grants: [],

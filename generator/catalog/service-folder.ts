@@ -60,6 +60,8 @@ export function readServiceFolder(
       subComponents: manifest.sub_components ?? {},
       file: withPrefix(file, manifest.prefix, identity.prefix),
       derives: names.includes("derive.ts"),
+      // `grant` holds an administrator's credentials, so it runs none of a repository's own code.
+      administered: origin === "curated" && names.includes("admin.ts"),
       queries: manifest.queries ?? false,
       steps: manifest.steps ?? [],
       grants,

@@ -92,6 +92,8 @@ export interface ServiceTemplate {
   file: ToolFile;
   /** It has a `derive.ts`, which makes more tools from a component's own data. */
   derives: boolean;
+  /** It has a `rights.ts` and an `admin.ts`, so `gen-stack grant` can read and change its accounts. */
+  administered: boolean;
   /** A component may hold reviewed queries. */
   queries: boolean;
   steps: Step[];

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import type { AuditFilter } from "../commands/audit.ts";
 import { printable } from "../diagnostics/format.ts";
-import { addCommand, flagsOf } from "./command.ts";
-import { count, finish, say } from "./output.ts";
+import { addCommand, type CommonFlags, flagsOf } from "./command.ts";
+import { bullet, count, finish, say } from "./output.ts";
 
 export function addAuditCommand(program: Command): void {
   addCommand(program, {
@@ -15,8 +15,10 @@ export function addAuditCommand(program: Command): void {
     .option("--tool <name>", "only this tool; a glob will do")
     .option("--since <time>", "RFC 3339, Unix seconds or now-15m")
     .option("--until <time>", "the same")
+    .option("--unused <stack>", "list the links, tools and keys of a stack that the log never used")
     .action(async (file: string, _flags, command: Command) => {
-      const flags = flagsOf<AuditFilter>(command);
+      const flags = flagsOf<AuditFilter & { unused?: string }>(command);
+      if (flags.unused !== undefined) return reportUnused(file, { ...flags, unused: flags.unused });
       const { audit } = await import("../commands/audit.ts");
       const matches: unknown[] = [];
       const report = await audit(file, flags, (line) => {
@@ -32,4 +34,39 @@ export function addAuditCommand(program: Command): void {
         return filtered ? [] : [verdict];
       });
     });
+}
+
+async function reportUnused(
+  file: string,
+  flags: AuditFilter & CommonFlags & { unused: string },
+): Promise<void> {
+  const { auditUnused } = await import("../commands/audit.ts");
+  const { printLinks } = await import("../audit/unused.ts");
+  finish(await auditUnused(file, flags), flags, ({ broken, unused }) => {
+    const { stack, period, calls, links, tools, keys, tighter_links } = unused;
+    const section = (title: string, items: string[]): string[] =>
+      items.length > 0 ? ["", title, ...items.map(bullet)] : [];
+    const idle = [
+      ...section("Links never used:", links),
+      ...section(
+        "Tools never used:",
+        tools.map((each) => `${each.link}: ${each.tools.join(", ")}`),
+      ),
+      ...section("Keys never used:", keys),
+    ];
+    const tighter = [
+      "",
+      "These links from mcp would have been enough:",
+      "",
+      ...printLinks(tighter_links).map(printable),
+    ];
+    return [
+      printable(
+        `The log covers ${period.from} to ${period.to}, with ${count(calls, "call")} of ${stack}.`,
+      ),
+      ...(broken ? [`Its chain is broken, so calls may be missing: ${broken.message}`] : []),
+      ...(idle.length > 0 ? idle : ["Every link, tool and key was used."]),
+      ...(links.length + tools.length > 0 ? tighter : []),
+    ];
+  });
 }

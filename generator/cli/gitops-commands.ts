@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import type { PullRequestReport } from "../commands/pr.ts";
-import { diffAsMarkdown, diffAsText } from "../diff/format.ts";
+import { diffAsText, reviewAsMarkdown, stepsAsText } from "../diff/format.ts";
 import type { AccessChange } from "../diff/project.ts";
 import { addCommand, flagsOf, OUT } from "./command.ts";
 import { count, finish, paint } from "./output.ts";
@@ -39,8 +39,10 @@ export function addGitOpsCommands(program: Command): void {
       const flags = flagsOf<{ base: string; format?: string; failOn?: "widen" }>(command);
       const { diff } = await import("../commands/diff.ts");
       const json = flags.json || flags.format === "json";
-      finish(await diff({ ...flags, stacks }), { json }, ({ changes }) =>
-        flags.format === "markdown" ? [diffAsMarkdown(changes).trimEnd()] : inColour(changes),
+      finish(await diff({ ...flags, stacks }), { json }, (report) =>
+        flags.format === "markdown"
+          ? [reviewAsMarkdown(report).trimEnd()]
+          : [...inColour(report.changes), ...stepsAsText(report.steps)],
       );
     });
 
@@ -93,5 +95,6 @@ function describePullRequest(report: PullRequestReport, dryRun = false): string[
     `comment: ${dryRun && comment.endsWith("ated") ? `would be ${comment}` : comment}`,
     ...(commit ? [`committed ${files} as ${commit}`] : []),
     ...(dryRun && ok && drift.length > 0 ? [`would commit ${files}`] : []),
+    ...stepsAsText(report.steps),
   ];
 }

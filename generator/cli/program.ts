@@ -6,6 +6,7 @@ import { addAuditCommand } from "./audit-command.ts";
 import { addCatalogCommand } from "./catalog-command.ts";
 import { addConnectCommand } from "./connect-command.ts";
 import { addGitOpsCommands } from "./gitops-commands.ts";
+import { addGrantCommand } from "./grant-command.ts";
 import { addGraphCommand } from "./graph-command.ts";
 import { addInputCommands } from "./input-commands.ts";
 import { addPinCommand } from "./pin-command.ts";
@@ -26,6 +27,7 @@ export function createProgram(): Command {
   addStackCommands(program);
   addServerCommands(program);
   addGitOpsCommands(program);
+  addGrantCommand(program);
   addPinCommand(program);
   addCatalogCommand(program);
   addConnectCommand(program);

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import type { GenerateReport } from "../commands/generate.ts";
 import { problem } from "../diagnostics/diagnostic.ts";
+import { stepsAsText } from "../diff/format.ts";
 import { addCommand, flagsOf } from "./command.ts";
 import { annotate, count, finish, paint } from "./output.ts";
 import { withProgress } from "./progress-line.ts";
@@ -51,11 +52,12 @@ export function addStackCommands(program: Command): void {
   });
 }
 
-function describeRun({ stacks, changes }: GenerateReport): string[] {
+function describeRun({ stacks, changes, steps }: GenerateReport): string[] {
   const outcome = changes.length > 0 ? `${count(changes.length, "file")} changed` : "up to date";
   return [
     ...changes.map(({ path, kind }) => `${paint(COLOUR[kind], DONE[kind])}  ${path}`),
     `${count(stacks.length, "stack")}: ${outcome}.`,
+    ...stepsAsText(steps),
   ];
 }
 

@@ -3,7 +3,8 @@ import { matchesAny } from "../../templates/runtime/define/glob.ts";
 import { parseTime } from "../../templates/runtime/results/time.ts";
 import { type Break, Chain } from "../audit/chain.ts";
 import { linesOf } from "../audit/lines.ts";
-import { usageError } from "../diagnostics/diagnostic.ts";
+import type { Unused } from "../audit/unused.ts";
+import { failure, usageError } from "../diagnostics/diagnostic.ts";
 
 export interface AuditFilter {
   caller?: string;
@@ -37,6 +38,34 @@ export async function audit(
   }
   const { broken = null, last } = chain;
   return { ok: !broken, lines, last_hash: (!broken && last?.hash) || null, broken };
+}
+
+/** Checks the chain too, since a log with lines missing makes things look unused. */
+export async function auditUnused(
+  file: string,
+  options: AuditFilter & { root?: string; unused: string },
+): Promise<AuditReport & { unused: Unused }> {
+  const { root, unused: stack, since, until, caller, tool } = options;
+  if ((caller ?? tool) !== undefined) {
+    throw usageError(
+      "--unused looks at every call, so it takes no --caller or --tool.",
+      "Narrow it with --since and --until.",
+    );
+  }
+  const [{ loadProject }, { Usage }, { findUnused }] = await Promise.all([
+    import("../project.ts"),
+    import("../audit/usage.ts"),
+    import("../audit/unused.ts"),
+  ]);
+  const [plan] = (await loadProject({ root, stacks: [stack] })).plans;
+  if (!plan) throw usageError(`There is no stack "${stack}".`, "Check its name.");
+  const usage = new Usage(plan);
+  const report = await audit(file, { since, until, tool: "*" }, (line) => usage.add(line));
+  if (!usage.first || !usage.last) {
+    const fix = "Give the log of that stack's server, or a wider period.";
+    throw failure(`The log has no call of ${stack}, so it cannot say what is unused.`, fix, file);
+  }
+  return { ...report, unused: findUnused(plan, usage, { from: usage.first, to: usage.last }) };
 }
 
 function matcherOf({

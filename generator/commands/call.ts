@@ -1,6 +1,7 @@
 import { messageOf } from "../../templates/runtime/define/errors.ts";
 import { connect } from "../client/connect.ts";
 import { failure } from "../diagnostics/diagnostic.ts";
+import { withoutGrantVariables } from "../stack/grant-variables.ts";
 import { bundleOf, type StackOptions } from "./serve.ts";
 
 export interface CallOptions extends StackOptions {
@@ -17,7 +18,7 @@ export interface CallReport {
 /** Starts a stack's server, calls one tool through an MCP client, and stops the server. */
 export async function call(options: CallOptions): Promise<CallReport> {
   const bundle = await bundleOf(options);
-  const env = definedOnly(options.env ?? process.env);
+  const env = withoutGrantVariables(options.env ?? process.env);
   const session = await connect("2025", { bundle, env, stderr: "inherit" }).catch((error) => {
     throw failure(`The server did not start: ${messageOf(error)}`, "Its log above has the cause.");
   });
@@ -27,10 +28,4 @@ export async function call(options: CallOptions): Promise<CallReport> {
   } finally {
     await session.close();
   }
-}
-
-export function definedOnly(env: NodeJS.ProcessEnv): Record<string, string> {
-  return Object.fromEntries(
-    Object.entries(env).flatMap(([name, value]) => (value === undefined ? [] : [[name, value]])),
-  );
 }

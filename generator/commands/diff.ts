@@ -1,5 +1,6 @@
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
-import { type AccessChange, compareProject } from "../diff/project.ts";
+import { type AccessChange, compareProject, stepsSince } from "../diff/project.ts";
+import type { Step } from "../diff/steps.ts";
 import { Repository } from "../git/repository.ts";
 import { loadProject, type ProjectOptions } from "../project.ts";
 
@@ -14,6 +15,8 @@ export interface DiffReport {
   ok: boolean;
   widens: boolean;
   changes: AccessChange[];
+  /** What must be done outside the repository after the merge. */
+  steps: Step[];
   diagnostics: Diagnostic[];
 }
 
@@ -21,7 +24,15 @@ export interface DiffReport {
 export async function diff(options: DiffOptions): Promise<DiffReport> {
   const project = await loadProject(options, true);
   const git = new Repository(project.root);
-  const changes = compareProject(project, git, git.commit(options.base));
+  const base = git.commit(options.base);
+  const changes = compareProject(project, git, base);
+  const steps = stepsSince(project, git, base);
   const widens = changes.some(({ direction }) => direction === "widen");
-  return { ok: !(widens && options.failOn), widens, changes, diagnostics: project.diagnostics };
+  return {
+    ok: !(widens && options.failOn),
+    widens,
+    changes,
+    steps,
+    diagnostics: project.diagnostics,
+  };
 }

@@ -1,8 +1,11 @@
 import { type Diagnostic, GenStackError, problem } from "../diagnostics/diagnostic.ts";
-import { loadProject, NO_STACKS, type ProjectOptions } from "../project.ts";
+import { isForSteps, type Step, stepsDue } from "../diff/steps.ts";
+import { loadProject, NO_STACKS, type Project, type ProjectOptions } from "../project.ts";
+import type { Files } from "../render/files.ts";
 import { renderStacks } from "../render/render.ts";
 import { applyChanges } from "../write/apply.ts";
-import { type Change, compareOutput, outputFolders } from "../write/compare.ts";
+import { type Change, type Comparison, compareOutput, outputFolders } from "../write/compare.ts";
+import { look } from "../write/disk.ts";
 import { withLock } from "../write/lock.ts";
 
 export interface GenerateOptions extends ProjectOptions {
@@ -18,6 +21,8 @@ export interface GenerateReport {
   stacks: string[];
   /** How the output differed before this run. */
   changes: Change[];
+  /** What those changes ask for outside the repository, once they are merged. */
+  steps: Step[];
   diagnostics: Diagnostic[];
 }
 
@@ -29,7 +34,8 @@ const ALL_GONE = problem(
 /** Renders the stacks into `generated/`. Nothing is written unless all of them are valid. */
 export async function generate(options: GenerateOptions = {}): Promise<GenerateReport> {
   const { check = false, force = false } = options;
-  const { root, plans, complete, diagnostics } = await loadProject(options, true);
+  const project = await loadProject(options, true);
+  const { root, plans, complete, diagnostics } = project;
   if (plans.length === 0) {
     if (outputFolders(root).length === 0) throw new GenStackError([NO_STACKS]);
     if (!force && !check) throw new GenStackError([ALL_GONE]);
@@ -37,8 +43,10 @@ export async function generate(options: GenerateOptions = {}): Promise<GenerateR
   const rendered = renderStacks(plans, options.progress);
   const stacks = [...rendered.keys()];
   if (check) {
-    const changes = compareOutput(root, rendered, complete).flatMap((each) => each.changes);
-    return { ok: changes.length === 0, stacks, changes, diagnostics };
+    const comparisons = compareOutput(root, rendered, complete);
+    const changes = comparisons.flatMap((each) => each.changes);
+    const steps = stepsFor(project, comparisons, rendered);
+    return { ok: changes.length === 0, stacks, changes, steps, diagnostics };
   }
   return withLock(root, (scratch) => {
     const comparisons = compareOutput(root, rendered, complete);
@@ -47,7 +55,26 @@ export async function generate(options: GenerateOptions = {}): Promise<GenerateR
       ...(force ? [] : edits),
     ]);
     if (stops.length > 0) throw new GenStackError([...diagnostics, ...stops]);
+    const steps = stepsFor(project, comparisons, rendered);
     for (const comparison of comparisons) applyChanges(root, comparison, scratch);
-    return { ok: true, stacks, changes: comparisons.flatMap((each) => each.changes), diagnostics };
+    const changes = comparisons.flatMap((each) => each.changes);
+    return { ok: true, stacks, changes, steps, diagnostics };
   });
+}
+
+/** `generate` needs no git, so the command for a step leaves the ref to the reader. */
+function stepsFor(
+  project: Project,
+  comparisons: Comparison[],
+  rendered: Map<string, Files>,
+): Step[] {
+  const changed = comparisons.filter(({ changes }) => changes.length > 0);
+  const before = changed.map(({ folder, present }): [string, Files] => {
+    const files = [...present.keys()].filter(isForSteps).flatMap((name): [string, string][] => {
+      const entry = look(project.root, `${folder}/${name}`);
+      return entry.kind === "file" ? [[name, entry.text]] : [];
+    });
+    return [folder.slice(folder.indexOf("/") + 1), new Map(files)];
+  });
+  return stepsDue(project, new Map(before), rendered, "<the commit before the merge>");
 }

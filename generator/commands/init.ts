@@ -13,7 +13,12 @@ import { look } from "../write/disk.ts";
 import { GENERATED, MANIFEST } from "../write/manifest.ts";
 
 const ACTION = ".github/actions/gen-stack";
-const WORKFLOWS = ["gen-stack-pr.yml", "gen-stack-publish.yml", "gen-stack-deployed.yml"];
+const WORKFLOWS = [
+  "gen-stack-pr.yml",
+  "gen-stack-publish.yml",
+  "gen-stack-deployed.yml",
+  "gen-stack-grant.yml",
+];
 const HIDDEN_OUTPUT = [".env.example", MANIFEST].map((name) => `${GENERATED}/*/${name}`);
 
 export interface InitReport {

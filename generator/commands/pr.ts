@@ -1,8 +1,9 @@
 import { appendFileSync } from "node:fs";
 import { messageOf } from "../../templates/runtime/define/errors.ts";
 import { type Diagnostic, problem, usageError } from "../diagnostics/diagnostic.ts";
-import { diffAsMarkdown } from "../diff/format.ts";
-import { type AccessChange, compareProject } from "../diff/project.ts";
+import { reviewAsMarkdown } from "../diff/format.ts";
+import { type AccessChange, compareProject, stepsSince } from "../diff/project.ts";
+import type { Step } from "../diff/steps.ts";
 import { Repository } from "../git/repository.ts";
 import { connectGitHub, explainGitHub } from "../github/client.ts";
 import { type CommentOutcome, keepComment } from "../github/comment.ts";
@@ -25,6 +26,7 @@ export interface PullRequestOptions {
 export interface PullRequestReport {
   ok: boolean;
   changes: AccessChange[];
+  steps: Step[];
   comment: CommentOutcome;
   /** How `generated/` differs on the branch. */
   drift: Change[];
@@ -39,14 +41,18 @@ export async function pullRequest(options: PullRequestOptions): Promise<PullRequ
   const pull = readPullRequest(env);
   const project = await loadProject(options, true);
   const git = new Repository(project.root);
-  const changes = compareProject(project, git, git.forkPoint(pull.base));
+  const base = git.forkPoint(pull.base);
+  const review = {
+    changes: compareProject(project, git, base),
+    steps: stepsSince(project, git, base),
+  };
   if (env.GITHUB_STEP_SUMMARY && !options.dryRun) {
-    appendFileSync(env.GITHUB_STEP_SUMMARY, diffAsMarkdown(changes, LARGEST_SUMMARY));
+    appendFileSync(env.GITHUB_STEP_SUMMARY, reviewAsMarkdown(review, LARGEST_SUMMARY));
   }
   const comparisons = compareOutput(project.root, renderStacks(project.plans), true);
   const report: PullRequestReport = {
     ok: true,
-    changes,
+    ...review,
     comment: "none",
     drift: options.commit === false ? [] : comparisons.flatMap((each) => each.changes),
     commit: null,
@@ -69,7 +75,7 @@ async function fromFork(
   let { comment, diagnostics } = report;
   try {
     const github = connectGitHub(process.env);
-    comment = await keepComment(github, pull.number, report.changes, { dryRun, outdated: false });
+    comment = await keepComment(github, pull.number, report, { dryRun, outdated: false });
   } catch (error) {
     const message = `A fork's pull request gets no comment: ${messageOf(error)}`;
     diagnostics = [...diagnostics, warning(message, "Read the diff in the job's summary.")];
@@ -91,7 +97,7 @@ async function onOwnBranch(start: PullRequestReport, work: Work): Promise<PullRe
   const { project, git, pull, comparisons, dryRun } = work;
   const github = connectGitHub(process.env);
   const outdated = await hasMoved(github, pull);
-  const comment = await keepComment(github, pull.number, start.changes, { dryRun, outdated });
+  const comment = await keepComment(github, pull.number, start, { dryRun, outdated });
   const report = { ...start, comment };
   const adding = (more: Diagnostic[]): Diagnostic[] => [...report.diagnostics, ...more];
   if (report.drift.length === 0) return report;

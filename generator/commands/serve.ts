@@ -4,6 +4,7 @@ import { cachedBundle } from "../build/cache.ts";
 import { requireCurrent } from "../build/current.ts";
 import { GenStackError } from "../diagnostics/diagnostic.ts";
 import { loadProject, NO_STACKS } from "../project.ts";
+import { withoutGrantVariables } from "../stack/grant-variables.ts";
 
 export interface StackOptions {
   root?: string;
@@ -22,7 +23,8 @@ const SIGNALS = ["SIGTERM", "SIGINT"] as const;
 /** Runs a stack's server on this process's standard streams, and resolves to its exit code. */
 export async function serve(options: ServeOptions): Promise<number> {
   const bundle = await bundleOf(options);
-  const { args = [], env } = options;
+  const { args = [] } = options;
+  const env = withoutGrantVariables(options.env ?? process.env);
   const child = spawn(process.execPath, [bundle, ...args], { env, stdio: "inherit" });
   const forward = (signal: NodeJS.Signals): void => void child.kill(signal);
   for (const signal of SIGNALS) process.on(signal, forward);

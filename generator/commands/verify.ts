@@ -7,10 +7,10 @@ import { planAt } from "../plan/expiry.ts";
 import { type Plan, toolNamesOf } from "../plan/plan.ts";
 import { announced } from "../progress.ts";
 import { loadProject } from "../project.ts";
+import { withoutGrantVariables } from "../stack/grant-variables.ts";
 import { verifyDeployedLive, verifyLive } from "../verify/live.ts";
 import { verifyBundle, verifyUrl } from "../verify/verify-bundle.ts";
 import type { BuildOptions } from "./build.ts";
-import { definedOnly } from "./call.ts";
 
 export interface VerifyOptions extends BuildOptions {
   /** The `/mcp` route of a deployed server, to check in place of the bundle. */
@@ -30,7 +30,7 @@ export interface VerifyReport {
 /** Starts each built server, and holds what it offers against `access.json`. */
 export async function verify(options: VerifyOptions = {}): Promise<VerifyReport> {
   const project = await loadProject(options);
-  const env = definedOnly(options.env ?? process.env);
+  const env = withoutGrantVariables(options.env ?? process.env);
   if (options.url && project.plans.length > 1) {
     throw usageError(
       "--url checks one server.",
@@ -43,7 +43,12 @@ export async function verify(options: VerifyOptions = {}): Promise<VerifyReport>
     const stack = plan.stack.name;
     const bundle = bundlePath(project.root, options.out, stack);
     const findings = await (remote ? verifyUrl(plan, remote) : checkBuilt(plan, bundle));
-    const result = { stack, tools: toolNamesOf(planAt(plan, Date.now())).length, findings, notes: [] };
+    const result = {
+      stack,
+      tools: toolNamesOf(planAt(plan, Date.now())).length,
+      findings,
+      notes: [],
+    };
     if (!options.live || findings.length > 0) stacks.push(result);
     else
       stacks.push({

@@ -2,6 +2,7 @@ import { printable } from "../diagnostics/format.ts";
 import { ESCAPERS } from "../render/escape.ts";
 import type { Direction } from "./change.ts";
 import type { AccessChange } from "./project.ts";
+import type { Step } from "./steps.ts";
 
 const SECTIONS: [Direction, heading: string, mark: string][] = [
   ["widen", "Gained", "+"],
@@ -9,7 +10,14 @@ const SECTIONS: [Direction, heading: string, mark: string][] = [
   ["neutral", "Other changes", "~"],
 ];
 
+const STEPS = "Steps due after the merge";
 const LONGEST_LINE = 2000;
+
+/** What a reviewer is shown. */
+export interface Review {
+  changes: AccessChange[];
+  steps: Step[];
+}
 
 function verdict(changes: AccessChange[]): string {
   if (changes.some(({ direction }) => direction === "widen")) return "Agents gain access";
@@ -29,6 +37,34 @@ export function diffAsText(
       ),
   );
   return [`${verdict(changes)}.`, ...lines];
+}
+
+export function stepsAsText(steps: Step[]): string[] {
+  const lines = steps.map(({ stack, text, command }) =>
+    printable(`  - ${stack}: ${text}${command ? `: ${command}` : ""}`),
+  );
+  return lines.length > 0 ? ["", `${STEPS}:`, ...lines] : [];
+}
+
+/** The diff, and then the steps, which get up to a quarter of the room. */
+export function reviewAsMarkdown({ changes, steps }: Review, mostBytes = Infinity): string {
+  const lines = steps.length > 0 ? ["", `### ${STEPS}`, ""] : [];
+  let room = mostBytes / 4;
+  let shown = 0;
+  for (const { stack, text, command } of steps) {
+    const line = `- **${ESCAPERS.markdown(stack)}**: ${ESCAPERS.markdown(text)}${command ? `: ${ESCAPERS.code(command)}` : ""}`;
+    room -= Buffer.byteLength(line) + 1;
+    if (room < 0) break;
+    lines.push(line);
+    shown += 1;
+  }
+  if (shown < steps.length)
+    lines.push(
+      "",
+      `**${steps.length - shown} more steps do not fit here.** Run \`gen-stack diff\`.`,
+    );
+  const ending = lines.map((line) => `${line}\n`).join("");
+  return diffAsMarkdown(changes, mostBytes - Buffer.byteLength(ending)) + ending;
 }
 
 /** Past `mostBytes`, whole lines are left out from the end, where the least pressing are. */

@@ -1,8 +1,11 @@
 import { isRecord } from "../../templates/runtime/define/schema.ts";
 import { failure } from "../diagnostics/diagnostic.ts";
 import type { Repository } from "../git/repository.ts";
+import type { Plan } from "../plan/plan.ts";
 import type { Project } from "../project.ts";
-import { describeAccess } from "../render/access.ts";
+import { ACCESS_FILE, describeAccess } from "../render/access.ts";
+import type { Files } from "../render/files.ts";
+import { renderGrants } from "../render/grants.ts";
 import { sortedSet } from "../sorting.ts";
 import { POLICY_FILE, readPolicy } from "../stack/policy-file.ts";
 import { GENERATED } from "../write/manifest.ts";
@@ -11,6 +14,7 @@ import { Source } from "../yaml/source.ts";
 import { compareAccess, type Reviewed } from "./access.ts";
 import { type Direction, type Finding, widen } from "./change.ts";
 import { comparePolicy } from "./policy.ts";
+import { type Step, stepsDue } from "./steps.ts";
 
 export interface AccessChange extends Finding {
   /** Null for the repository's policy. */
@@ -41,6 +45,27 @@ export function compareProject(project: Project, git: Repository, commit: string
     ),
   ];
   return changes.sort((a, b) => ORDER.indexOf(a.direction) - ORDER.indexOf(b.direction));
+}
+
+/** What must be done outside the repository once the stacks, as they are now, replace a commit's. */
+export function stepsSince(project: Project, git: Repository, commit: string): Step[] {
+  const after = new Map(project.plans.map((plan) => [plan.stack.name, filesForSteps(plan)]));
+  const before = new Map([...after.keys()].map((stack): [string, Files] => [stack, new Map()]));
+  for (const [path, bytes] of git.read(
+    commit,
+    GENERATED,
+    /^generated\/[^/]+\/(access\.json$|grants\/)/,
+  )) {
+    const [, stack = "", ...rest] = path.split("/");
+    if (!after.has(stack) && !project.complete) continue;
+    before.set(stack, (before.get(stack) ?? new Map()).set(rest.join("/"), bytes.toString()));
+  }
+  return stepsDue(project, before, after, commit.slice(0, 12));
+}
+
+function filesForSteps(plan: Plan): Files {
+  const grants = plan.services.flatMap((service) => renderGrants(plan, service));
+  return new Map([[ACCESS_FILE, JSON.stringify(describeAccess(plan))], ...grants]);
 }
 
 function compareStack(stack: string, text: string | undefined, after: Reviewed): Finding[] {

@@ -1,5 +1,4 @@
-import { diffAsMarkdown } from "../diff/format.ts";
-import type { AccessChange } from "../diff/project.ts";
+import { type Review, reviewAsMarkdown } from "../diff/format.ts";
 import { type GitHub, ONCE } from "./client.ts";
 
 const MARKER = "<!-- gen-stack: access diff -->\n";
@@ -11,14 +10,14 @@ export type CommentOutcome = "created" | "updated" | "unchanged" | "none";
 export async function keepComment(
   github: GitHub,
   issue_number: number,
-  changes: AccessChange[],
+  review: Review,
   { dryRun, outdated }: { dryRun: boolean; outdated: boolean },
 ): Promise<CommentOutcome> {
   const { api, repository } = github;
-  const body = MARKER + diffAsMarkdown(changes, LONGEST_COMMENT);
+  const body = MARKER + reviewAsMarkdown(review, LONGEST_COMMENT);
   const own = await findOwn(github, issue_number);
   if (!own) {
-    if (changes.length === 0) return "none";
+    if (review.changes.length + review.steps.length === 0) return "none";
     if (!dryRun)
       await api.rest.issues.createComment({ ...repository, issue_number, body, ...ONCE });
     return "created";

@@ -17,9 +17,18 @@ export interface Deployment {
   gateway: (Required<Gateway> & { host: string }) | undefined;
 }
 
+export function serverNameOf({ name, server }: Stack): Pick<Deployment, "name" | "namespace"> {
+  return { name: objectName(name), namespace: server.namespace };
+}
+
+/** The name of a stack's Kubernetes objects. A Service's cannot start with a digit. */
+export function objectName(stack: string): string {
+  return `${/^\d/.test(stack) ? "stack-" : ""}${dnsName(stack)}-mcp`;
+}
+
 export function planDeployment(stack: Stack): Deployment {
-  const { namespace, attributes } = stack.server;
-  const name = `${/^\d/.test(stack.name) ? "stack-" : ""}${dnsName(stack.name)}-mcp`;
+  const { attributes } = stack.server;
+  const { name, namespace } = serverNameOf(stack);
   return {
     name,
     namespace,

@@ -137,7 +137,9 @@ export function describeAccess(plan: Plan): AccessFile {
 
 function describeLinks(plan: Plan): AccessFile["links"] {
   const links = instancesOf(plan).flatMap(({ config }) => config.links);
-  const granting = new Set(links.filter(({ tools }) => tools.length > 0).map((link) => link.target));
+  const granting = new Set(
+    links.filter(({ tools }) => tools.length > 0).map((link) => link.target),
+  );
   return plan.stack.accessLinks
     .filter(({ to }) => granting.has(to.text))
     .map(({ to, expires, reason }) => ({ scope: to.text, expires, reason }));

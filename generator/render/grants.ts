@@ -1,70 +1,101 @@
-import type { LinkConfig, Scope } from "../../templates/runtime/define/config.ts";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import type { Scope } from "../../templates/runtime/define/config.ts";
 import { messageOf } from "../../templates/runtime/define/errors.ts";
+import { expiriesOf } from "../../templates/runtime/define/expiry.ts";
 import { referencesIn } from "../../templates/runtime/environment/references.ts";
+import type { GrantedLink, Links } from "../../templates/runtime/rights/links.ts";
+import { markOf } from "../../templates/runtime/rights/mark.ts";
+import type { ServiceTemplate } from "../catalog/types.ts";
 import { failure } from "../diagnostics/diagnostic.ts";
+import { PACKAGE_ROOT } from "../package-root.ts";
+import { accountLinks } from "../plan/links-at.ts";
 import type { Plan } from "../plan/plan.ts";
 import type { PlannedInstance, PlannedService } from "../plan/services.ts";
-import { sortedSet } from "../sorting.ts";
+import { printMoment } from "../stack/expiry.ts";
 import { notice } from "./files.ts";
 import { renderTemplate } from "./handlebars.ts";
 
-/** For each linked component, the files that create its least-privilege account. */
+/**
+ * For each linked component, the files that create its least-privilege account. Expiries cut time
+ * into periods. A template that reads `periods` checks the clock when it runs. Any other gives one
+ * file for each period, and the plain name goes to the last, so applying that never revives a link.
+ */
 export function renderGrants(plan: Plan, { type, instances }: PlannedService): [string, string][] {
-  const { grants, prefix, folder } = type.service;
-  return instances.flatMap((instance) =>
-    grants.map(({ extension, template }): [string, string] => {
+  const { grants, folder } = type.service;
+  return (grants.length > 0 ? instances : []).flatMap((instance) => {
+    const periods = periodsOf(instance, type.service);
+    const common = { ...accountContext(plan, instance), periods, expiring: periods.length > 1 };
+    return grants.flatMap(({ extension, template }) => {
+      const rendered = /\{\{[^}]*\bperiods\b/.test(template) ? periods.slice(-1) : periods;
       try {
-        const text = renderTemplate(template, grantContext(plan, instance, prefix));
-        return [`grants/${instance.component.name}.${extension}`, text];
+        return rendered.map((period): [string, string] => [
+          `grants/${period.stem}.${extension}`,
+          renderTemplate(template, { ...common, ...period }),
+        ]);
       } catch (error) {
         const file = `templates/services/${folder}/grant.${extension}.hbs`;
         throw failure(`The grant does not render: ${messageOf(error)}`, "Mend the template.", file);
       }
-    }),
-  );
+    });
+  });
 }
 
-/** What a grant template sees. docs/adding-a-service.md describes it. */
-function grantContext(plan: Plan, { component, config }: PlannedInstance, prefix: string): object {
-  const describe = (link: LinkConfig, scope?: Scope): object => ({
-    target: link.target,
-    access: link.access,
-    writes: link.access !== "read",
-    tools: link.tools.map((tool) => tool.slice(prefix.length)),
-    ...(scope && { kind: scope.kind, name: scope.name, within: scope.within?.name ?? null }),
-    tables: scope?.tables ? tablesOf(scope.tables) : null,
-  });
-  const whole = config.links.find((link) => !link.scope);
-  const scoped = config.links.filter((link) => link.scope);
-  const narrowed = scoped.some((link) => link.access === "read");
-  const writesInPart = whole && whole.access !== "read" && narrowed;
-  // Few backends can grant "all but these", so the declared remainder is spelled out for them.
-  const remainder = [...component.subComponents.values()].flatMap(({ name, scope }) => {
-    const target = `${component.name}/${name}`;
-    if (!writesInPart || scoped.some((link) => link.target === target)) return [];
-    return [{ ...describe({ ...whole, target }, scope), implied: true }];
-  });
-  const granted = scoped.filter((link) => link.tools.length > 0);
+/** What a grant template sees, with its period. docs/adding-a-service.md describes it. */
+function accountContext({ stack, deployment }: Plan, { component }: PlannedInstance): object {
   return {
-    notice: notice(plan.stack.name),
-    stack: plan.stack.name,
+    notice: notice(stack.name),
+    stack: stack.name,
     component: component.name,
-    server: { name: plan.deployment.name, namespace: plan.deployment.namespace },
+    mark: markOf(`${stack.name}/${component.name}`),
+    server: { name: deployment.name, namespace: deployment.namespace },
     attributes: component.attributes,
     account: component.attributes.username ?? "gen_stack",
     password_variable: referencesIn(component.attributes.password)[0]?.name ?? null,
-    tools: sortedSet(
-      config.links.flatMap((link) => link.tools.map((tool) => tool.slice(prefix.length))),
-    ),
-    writes: config.links.some((link) => link.access !== "read"),
-    whole: whole && whole.tools.length > 0 ? describe(whole) : null,
-    whole_writes: whole !== undefined && whole.access !== "read",
-    writes_everywhere: whole !== undefined && whole.access !== "read" && !narrowed,
-    scopes: [...granted.map((link) => describe(link, link.scope)), ...remainder],
-    table_scoped: scoped.some((link) => link.scope?.tables),
-    exceptions: scoped
-      .filter((link) => link.tools.length === 0)
-      .map((link) => describe(link, link.scope)),
+  };
+}
+
+function periodsOf(
+  { component, config }: PlannedInstance,
+  service: ServiceTemplate,
+): { stem: string }[] {
+  const expiries = expiriesOf(config.links.filter(({ tools }) => tools.length > 0));
+  return [undefined, ...expiries].map((start, index) => {
+    const end = expiries[index];
+    const until = end === undefined ? null : printMoment(end);
+    const links = accountLinks(component, config.links, start ?? Number.NEGATIVE_INFINITY);
+    return {
+      stem: until ? `${component.name}.until-${until.replace(/[-:]/g, "")}` : component.name,
+      since: start === undefined ? null : printMoment(start),
+      since_seconds: start === undefined ? null : start / 1000,
+      until,
+      until_seconds: end === undefined ? null : end / 1000,
+      rights: service.administered ? wantedRights(service, links) : null,
+      ...linksContext(links),
+    };
+  });
+}
+
+function wantedRights({ folder }: ServiceTemplate, links: Links): unknown {
+  const module = join(PACKAGE_ROOT, "dist/rights", `${folder}.cjs`);
+  return createRequire(import.meta.url)(module).wantedRights(links);
+}
+
+function linksContext({ whole, scopes, exceptions, tools, writesEverywhere }: Links): object {
+  const describe = ({ scope, ...link }: GrantedLink & { scope?: Scope }): object => ({
+    ...link,
+    ...(scope && { kind: scope.kind, name: scope.name, within: scope.within?.name ?? null }),
+    tables: scope?.tables ? tablesOf(scope.tables) : null,
+  });
+  return {
+    tools,
+    writes: [whole, ...scopes].some((link) => link?.writes),
+    whole: whole ? describe(whole) : null,
+    whole_writes: whole?.writes ?? false,
+    writes_everywhere: writesEverywhere,
+    scopes: scopes.map(describe),
+    table_scoped: [...scopes, ...exceptions].some(({ scope }) => scope.tables),
+    exceptions: exceptions.map(describe),
   };
 }
 

@@ -9,6 +9,9 @@ type Template = (context: object) => string;
 /** Text that means the same in every output language, and so needs no escaper. */
 const PLAIN = /^[\w .,:/-]*$/;
 
+/** The escaper that prints a list or a mapping, as JSON. */
+const DATA = "data";
+
 const engine = Handlebars.create();
 const compiled = new Map<string, Template>();
 const files = new Map<string, string>();
@@ -16,6 +19,7 @@ const files = new Map<string, string>();
 for (const [name, escaper] of Object.entries(ESCAPERS)) {
   engine.registerHelper(name, (value: unknown) => escaper(String(value ?? "")));
 }
+engine.registerHelper(DATA, (value: unknown) => JSON.stringify(value));
 engine.registerHelper({
   plain(value: unknown): string {
     if (value === undefined || !PLAIN.test(String(value))) {
@@ -28,6 +32,7 @@ engine.registerHelper({
   matches: (value: unknown, pattern: string): boolean =>
     new RegExp(pattern).test(String(value ?? "")),
   choose: (condition: unknown, yes: unknown, no: unknown): unknown => (condition ? yes : no),
+  join: (words: string[]): string => words.join(", "),
   concat: (...parts: unknown[]): string => parts.slice(0, -1).join(""),
   parts: (value: unknown) =>
     splitReferences(String(value)).map((part) => ({
@@ -47,7 +52,8 @@ engine.registerHelper({
 class RequireEscapers extends Handlebars.Visitor {
   override MustacheStatement(node: hbs.AST.MustacheStatement): void {
     const { path, params, hash, loc } = node;
-    if ("original" in path && Object.hasOwn(ESCAPERS, String(path.original))) return;
+    const name = "original" in path ? String(path.original) : "";
+    if (name === DATA || Object.hasOwn(ESCAPERS, name)) return;
     const inner = params.length > 0 ? { type: "SubExpression", path, params, hash, loc } : path;
     const plain = {
       type: "PathExpression",

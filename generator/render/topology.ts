@@ -15,6 +15,7 @@ export function describeTopology(plan: Plan): object {
   return {
     version: 1,
     stack: name,
+    namespace: plan.deployment.namespace,
     domain,
     description,
     components: [...components.values()].map((component) => ({
@@ -26,7 +27,9 @@ export function describeTopology(plan: Plan): object {
       description: component.description,
       is_external: component.external || component.ref !== undefined,
       access:
-        linked.get(component.name)?.map(({ target, access, expires }) => ({ scope: target, access, expires })) ?? [],
+        linked
+          .get(component.name)
+          ?.map(({ target, access, expires }) => ({ scope: target, access, expires })) ?? [],
       attributes: masked(component.attributes, linked.has(component.name), component.type),
       sub_components: [...component.subComponents.values()].map((sub) => ({
         name: sub.name,

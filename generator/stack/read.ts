@@ -7,6 +7,7 @@ import type { Source } from "../yaml/source.ts";
 import { borrow } from "./borrow.ts";
 import { readComponents } from "./components.ts";
 import { documentReader } from "./documents.ts";
+import { refuseGrantVariables } from "./grant-variables.ts";
 import { readLinks } from "./links.ts";
 import { STACK_NAME, STACK_SCHEMA, type StackFile } from "./schema.ts";
 import { readServer } from "./server.ts";
@@ -42,12 +43,13 @@ export function readDraft(source: Source, catalog: Catalog): Draft {
     const fix = `Rename the file, or add name: with ${STACK_NAME.expected}.`;
     source.errorAt(0, `The file's name cannot be the stack's name.`, fix);
   }
+  refuseGrantVariables(source, ["components"], file.components);
   const components = readComponents(source, file.components ?? {}, catalog);
   return { name, file, components, sound: !hasErrors(source.diagnostics), source, catalog };
 }
 
 /** As much of the stack as can be read. It is sound only if its source then holds no error. */
-export function finishStack(root: string, draft: Draft, others: Map<string, Draft>): Stack {
+function finishStack(root: string, draft: Draft, others: Map<string, Draft>): Stack {
   const { name, file, source, catalog } = draft;
   const borrowed = Object.entries(file.components ?? {}).flatMap(([key, { ref }]) =>
     ref === undefined ? [] : (borrow(draft, key, others) ?? []),
@@ -69,6 +71,12 @@ export function finishStack(root: string, draft: Draft, others: Map<string, Draf
     root,
     readDocument: documentReader(root, source),
   };
+}
+
+/** The stacks of one repository, which may borrow from each other. */
+export function finishStacks(root: string, drafts: Draft[]): Stack[] {
+  const byName = new Map(drafts.map((draft) => [draft.name, draft]));
+  return drafts.map((draft) => finishStack(root, draft, byName));
 }
 
 /** A stack that borrows nothing. */

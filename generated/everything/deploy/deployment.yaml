@@ -3,6 +3,9 @@ apiVersion: apps/v1
 kind: Deployment
 metadata:
   name: everything-mcp
+  labels:
+    app.kubernetes.io/managed-by: gen-stack
+    app.kubernetes.io/instance: everything-mcp
 spec:
   replicas: 1
   strategy:
@@ -26,7 +29,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "everything-mcp:1834de03cb3f8989"
+          image: "everything-mcp:1e301b7dbf34174e"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -3,4 +3,7 @@ apiVersion: v1
 kind: ServiceAccount
 metadata:
   name: everything-mcp
+  labels:
+    app.kubernetes.io/managed-by: gen-stack
+    app.kubernetes.io/instance: everything-mcp
 automountServiceAccountToken: false

@@ -3,6 +3,9 @@ apiVersion: v1
 kind: Service
 metadata:
   name: everything-mcp
+  labels:
+    app.kubernetes.io/managed-by: gen-stack
+    app.kubernetes.io/instance: everything-mcp
 spec:
   selector: { app.kubernetes.io/name: everything-mcp }
   ports:

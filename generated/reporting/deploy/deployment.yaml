@@ -3,6 +3,9 @@ apiVersion: apps/v1
 kind: Deployment
 metadata:
   name: reporting-mcp
+  labels:
+    app.kubernetes.io/managed-by: gen-stack
+    app.kubernetes.io/instance: reporting-mcp
 spec:
   replicas: 1
   strategy:
@@ -26,7 +29,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "reporting-mcp:b3c62a7ffbadd16c"
+          image: "reporting-mcp:f96294d21501c5d1"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -3,6 +3,9 @@ apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
   name: reporting-mcp
+  labels:
+    app.kubernetes.io/managed-by: gen-stack
+    app.kubernetes.io/instance: reporting-mcp
 spec:
   podSelector:
     matchLabels: { app.kubernetes.io/name: reporting-mcp }

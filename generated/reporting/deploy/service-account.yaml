@@ -3,4 +3,7 @@ apiVersion: v1
 kind: ServiceAccount
 metadata:
   name: reporting-mcp
+  labels:
+    app.kubernetes.io/managed-by: gen-stack
+    app.kubernetes.io/instance: reporting-mcp
 automountServiceAccountToken: false

@@ -3,6 +3,9 @@ apiVersion: v1
 kind: Service
 metadata:
   name: reporting-mcp
+  labels:
+    app.kubernetes.io/managed-by: gen-stack
+    app.kubernetes.io/instance: reporting-mcp
 spec:
   selector: { app.kubernetes.io/name: reporting-mcp }
   ports:

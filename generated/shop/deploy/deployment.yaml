@@ -3,6 +3,9 @@ apiVersion: apps/v1
 kind: Deployment
 metadata:
   name: shop-mcp
+  labels:
+    app.kubernetes.io/managed-by: gen-stack
+    app.kubernetes.io/instance: shop-mcp
 spec:
   replicas: 2
   strategy:
@@ -32,7 +35,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "shop-mcp:a8d90ab45bee60f9"
+          image: "shop-mcp:049b934fd801177b"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -3,6 +3,9 @@ apiVersion: policy/v1
 kind: PodDisruptionBudget
 metadata:
   name: shop-mcp
+  labels:
+    app.kubernetes.io/managed-by: gen-stack
+    app.kubernetes.io/instance: shop-mcp
 spec:
   maxUnavailable: 1
   selector:

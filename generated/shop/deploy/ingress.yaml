@@ -3,6 +3,9 @@ apiVersion: networking.k8s.io/v1
 kind: Ingress
 metadata:
   name: shop-mcp
+  labels:
+    app.kubernetes.io/managed-by: gen-stack
+    app.kubernetes.io/instance: shop-mcp
 spec:
   tls:
     - hosts: ["mcp.shop.example.com"]

@@ -3,6 +3,9 @@ apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
   name: shop-mcp
+  labels:
+    app.kubernetes.io/managed-by: gen-stack
+    app.kubernetes.io/instance: shop-mcp
 spec:
   podSelector:
     matchLabels: { app.kubernetes.io/name: shop-mcp }

@@ -3,6 +3,9 @@ apiVersion: v1
 kind: Service
 metadata:
   name: shop-mcp
+  labels:
+    app.kubernetes.io/managed-by: gen-stack
+    app.kubernetes.io/instance: shop-mcp
 spec:
   selector: { app.kubernetes.io/name: shop-mcp }
   ports:

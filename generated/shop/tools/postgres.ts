@@ -6,6 +6,7 @@ import { postgres } from "gen-stack/services/postgres/client.ts";
 import { listDatabases } from "gen-stack/services/postgres/inspection.ts";
 import { read } from "gen-stack/services/postgres/read.ts";
 import { anyDatabase, chooseDatabase, readCatalog } from "gen-stack/services/postgres/session.ts";
+import { withoutPasswords } from "gen-stack/services/postgres/statement-text.ts";
 
 const DATABASE = {
   type: "string",
@@ -117,13 +118,17 @@ export const pgActivity = defineTool(postgres, {
   },
   async handler(input, call) {
     const from = input.database ? chooseDatabase(call, input.database) : anyDatabase(call);
-    const all = await readCatalog<{ database: string }>(call, from, ACTIVITY, [
+    const all = await readCatalog<{ database: string; query?: string }>(call, from, ACTIVITY, [
       input.include_idle ?? false,
     ]);
     const sessions = all.filter(({ database }) =>
       input.database ? database === input.database : call.reach.allows("database", database),
     );
-    return page("sessions", sessions, input, call.limits);
+    const shown = sessions.map((each) => ({
+      ...each,
+      query: each.query && withoutPasswords(each.query),
+    }));
+    return page("sessions", shown, input, call.limits);
   },
 });
 

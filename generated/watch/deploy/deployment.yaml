@@ -3,6 +3,9 @@ apiVersion: apps/v1
 kind: Deployment
 metadata:
   name: watch-mcp
+  labels:
+    app.kubernetes.io/managed-by: gen-stack
+    app.kubernetes.io/instance: watch-mcp
 spec:
   replicas: 1
   strategy:
@@ -27,7 +30,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "watch-mcp:a6fe30919f966444"
+          image: "watch-mcp:a736718dc7504217"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -3,6 +3,9 @@ apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
   name: watch-mcp
+  labels:
+    app.kubernetes.io/managed-by: gen-stack
+    app.kubernetes.io/instance: watch-mcp
 spec:
   podSelector:
     matchLabels: { app.kubernetes.io/name: watch-mcp }

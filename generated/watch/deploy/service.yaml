@@ -3,6 +3,9 @@ apiVersion: v1
 kind: Service
 metadata:
   name: watch-mcp
+  labels:
+    app.kubernetes.io/managed-by: gen-stack
+    app.kubernetes.io/instance: watch-mcp
 spec:
   selector: { app.kubernetes.io/name: watch-mcp }
   ports:

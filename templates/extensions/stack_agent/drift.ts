@@ -1,8 +1,9 @@
 import type { Call } from "../../runtime/define/service.ts";
 import { page } from "../../runtime/results/page.ts";
 import type { AgentCall } from "./agent.ts";
-import { inParallel, inspect, type View, type Viewer, viewOf } from "./inspect.ts";
+import { expiredViewOf, inParallel, inspect, type View, type Viewer, viewOf } from "./inspect.ts";
 import { componentsOf, type Paging } from "./query.ts";
+import { linksOf, type RightsFinding, rightsInspection } from "./rights-drift.ts";
 import type { Component, SubComponent } from "./topology.ts";
 import { compareWorkloads, impliedNamespaces } from "./workloads.ts";
 
@@ -11,7 +12,7 @@ const DAY_MS = 86_400_000;
 
 interface Finding {
   component: string;
-  kind: "down" | "missing" | "undeclared" | "certificate" | "excess_rights" | "unchecked";
+  kind: "down" | "missing" | "undeclared" | "certificate" | RightsFinding[0];
   detail: string;
 }
 
@@ -23,7 +24,7 @@ export async function detectDrift(
   input: Paging & { source?: string },
 ): Promise<object> {
   const chosen = componentsOf(call.client.topology, input.source ?? "all");
-  const readable = chosen.filter(({ name }) => viewOf(call, name));
+  const readable = chosen.filter(({ name }) => viewOf(call, name) ?? expiredViewOf(call, name));
   const late = (): Found[] => [
     ["unchecked", "The time limit came first. Call again with its name as source."],
   ];
@@ -42,16 +43,16 @@ export async function detectDrift(
 
 async function examine(call: Viewer, component: Component): Promise<Found[]> {
   const view = viewOf(call, component.name);
-  if (!view) return [];
+  if (!view) return examineExpired(call, component);
   if (view.obstacle) return [["unchecked", view.obstacle]];
-  const { probe, inventory, excessRights } = view.instance.service;
+  const { probe, inventory } = view.instance.service;
   const inside = viewOf(call, component.name, { inside: true });
   const ask = <T>(within: View | undefined, what?: (call: Call) => Promise<T>) =>
     within && what ? inspect(call, within, what) : undefined;
   const [probed, listed, rights] = await Promise.all([
     ask(view, probe),
     ask(inside, inventory),
-    ask(inside, excessRights),
+    ask(inside, rightsInspection(view.instance, linksOf(call.client, component))),
   ]);
   const down = probed && "error" in probed ? probed.error : undefined;
   const failures = [listed, rights].flatMap((each) => (each && "error" in each ? each.error : []));
@@ -64,12 +65,19 @@ async function examine(call: Viewer, component: Component): Promise<Found[]> {
       ? compare(call, component, inside, listed.value)
       : []),
     ...(down ? [["down", down] satisfies Found] : []),
-    ...(rights && "value" in rights ? rights.value : []).map(
-      (text): Found => ["excess_rights", text],
-    ),
+    ...(rights && "value" in rights ? rights.value : []),
     ...expiring(view.instance.settings.certificateExpiry),
     ...unchecked.map((text): Found => ["unchecked", text]),
   ];
+}
+
+/** With every link expired, the account should have no right left, or no login. */
+async function examineExpired(call: Viewer, component: Component): Promise<Found[]> {
+  const view = expiredViewOf(call, component.name);
+  const inspection = view && rightsInspection(view.instance, linksOf(call.client, component));
+  if (!view || !inspection) return [];
+  const rights = await inspect(call, view, inspection);
+  return "value" in rights ? rights.value : [["unchecked", rights.error]];
 }
 
 function compare(

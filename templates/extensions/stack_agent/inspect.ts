@@ -1,6 +1,7 @@
 import { mayUse } from "../../runtime/define/caller.ts";
 import type { LinkConfig } from "../../runtime/define/config.ts";
 import { refusal } from "../../runtime/define/errors.ts";
+import { hasExpired } from "../../runtime/define/expiry.ts";
 import type { Call } from "../../runtime/define/service.ts";
 import { explainFailure } from "../../runtime/pipeline/failures.ts";
 import type { Instance } from "../../runtime/pipeline/instance.ts";
@@ -42,6 +43,17 @@ export function viewOf(
   if (!instance.links.some(grants)) return undefined;
   const obstacle = instance.provide && !caller.token ? NO_TOKEN : undefined;
   return { instance, reach: new Reach(instance.links, grants), obstacle };
+}
+
+/** A component whose links have all expired, with nothing in reach. Only for a caller with no list of tools. */
+export function expiredViewOf({ client, caller }: Viewer, component: string): View | undefined {
+  const instance = client.runtime.registry.instances.find(({ name }) => name === component);
+  if (!instance || caller.allow || caller.deny) return undefined;
+  const { links } = instance;
+  const expired =
+    links.every(({ tools }) => tools.length === 0) &&
+    links.some((link) => hasExpired(link, Date.now()));
+  return expired ? { instance, reach: new Reach(links, () => false) } : undefined;
 }
 
 /** Runs on a backend for a part of the call's time, so that one that hangs spoils only its own row. */

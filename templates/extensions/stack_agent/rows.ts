@@ -1,5 +1,12 @@
 import type { Json } from "../../runtime/define/schema.ts";
-import { accessNow, accessTo, type Component, type End, type Link, type Topology } from "./topology.ts";
+import {
+  accessNow,
+  accessTo,
+  type Component,
+  type End,
+  type Link,
+  type Topology,
+} from "./topology.ts";
 
 export type Target = "component" | "sub_components" | "links_to" | "links_from" | "attributes";
 

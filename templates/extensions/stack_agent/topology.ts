@@ -31,6 +31,8 @@ export interface Component {
 /** `topology.json`. */
 export interface TopologyFile {
   stack: string;
+  /** The server's own. */
+  namespace: string;
   domain?: string;
   description?: string;
   components: Component[];

@@ -8,9 +8,13 @@ interface Resident {
   at: string;
 }
 
-/** Those in which a component lives, and the one that every cluster has. */
+/** Those in which a component or the server lives, and the one that every cluster has. */
 export function impliedNamespaces(topology: Topology): string[] {
-  return ["default", ...residentsOf(topology).map(({ namespace }) => namespace)];
+  return [
+    "default",
+    topology.file.namespace,
+    ...residentsOf(topology).map(({ namespace }) => namespace),
+  ];
 }
 
 /** The applications with no workload, and the workloads of no component, in a cluster's inventory. */

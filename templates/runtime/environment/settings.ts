@@ -18,8 +18,16 @@ export class Settings {
 
   /** The same component, logged in to with this token alone. */
   withToken(token: string): Settings {
-    const literal = token.replaceAll("${", () => "$${");
-    return new Settings(this.component, { ...this.#attributes, token: literal }, this.#environment);
+    return this.with({ token });
+  }
+
+  /** The same component, with these attributes given as plain values. Undefined takes one away. */
+  with(values: Record<string, string | undefined>): Settings {
+    const attributes = { ...this.#attributes };
+    for (const [name, value] of Object.entries(values)) {
+      attributes[name] = value?.replaceAll("${", () => "$${") ?? null;
+    }
+    return new Settings(this.component, attributes, this.#environment);
   }
 
   optional(name: string): string | undefined {

@@ -97,11 +97,7 @@ function route(instance: Instance, tool: Tool): Route {
   const asking = writes ? granting.filter((link) => link.access === "approve") : [];
   if (asking.length === 0) return { instance, reach, unapproved: reach, approval: undefined };
   const scopes = asking.map(({ target }) => target).join(" or ");
-  const unapproved = new Reach(
-    links,
-    (link) => grants(link) && !asking.includes(link),
-    asking,
-  );
+  const unapproved = new Reach(links, (link) => grants(link) && !asking.includes(link), asking);
   return {
     instance,
     reach,

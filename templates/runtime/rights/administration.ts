@@ -22,7 +22,7 @@ export interface Assignment {
   /** The same address and TLS settings, with the administrator's credentials. */
   administrator: Settings;
   server: ServerName;
-  /** The owners that the stack has now, for a backend in which its components share an identity. */
+  /** The components of this service that the stack has now, which may share one identity. */
   siblings: string[];
   limits: Limits;
   signal: AbortSignal;

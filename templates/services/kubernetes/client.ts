@@ -1,5 +1,6 @@
 import { createHttpClient, defineService, type HttpClient, jsonMessage } from "gen-stack/runtime";
-import { compareRights, inventory, probe, schema } from "./inspection.ts";
+import { compareRights } from "./compare.ts";
+import { inventory, probe, schema } from "./inspection.ts";
 import { bearerToken, clusterCa } from "./service-account.ts";
 
 export const kubernetes = defineService<HttpClient>({

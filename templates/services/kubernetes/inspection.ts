@@ -4,24 +4,6 @@ import { type ApiObject, imagesOf, type Workload } from "./objects.ts";
 
 const SYSTEM_NAMESPACES = new Set(["kube-system", "kube-public", "kube-node-lease"]);
 
-interface Right {
-  verb: string;
-  resource: string;
-  group?: string;
-  subresource?: string;
-}
-
-const NEVER_NEEDED: Record<string, Right> = {
-  "get Secrets": { verb: "get", resource: "secrets" },
-  "list Secrets": { verb: "list", resource: "secrets" },
-  "create pods": { verb: "create", resource: "pods" },
-  "delete pods": { verb: "delete", resource: "pods" },
-  "run commands in pods": { verb: "create", resource: "pods", subresource: "exec" },
-  "bind roles": { verb: "create", resource: "rolebindings", group: "rbac.authorization.k8s.io" },
-};
-
-const CHANGE: Right = { verb: "patch", resource: "deployments", group: "apps" };
-
 export async function probe(call: KubernetesCall): Promise<string> {
   const { client, signal } = call;
   for (const namespace of namespacesToAsk(call)) {
@@ -44,39 +26,6 @@ export async function inventory(call: KubernetesCall): Promise<Record<string, st
 export async function schema(call: KubernetesCall): Promise<string[]> {
   const found = await workloads(call);
   return found.map(({ kind, name, images }) => `${kind} ${name}: ${images.join(", ")}`);
-}
-
-/** An access review says whether a request would be allowed, and stores nothing. */
-export async function excessRights(call: KubernetesCall): Promise<string[]> {
-  const { reach } = call;
-  const found: string[] = [];
-  if (!reach.whole && (await may(call, { verb: "list", resource: "pods" }, undefined))) {
-    found.push("The account can list pods in every namespace.");
-  }
-  for (const namespace of [...(reach.whole ? [undefined] : []), ...reach.names("namespace")]) {
-    const writable = namespace ? reach.writable("namespace", namespace) : reach.writes("whole");
-    const rights = { ...NEVER_NEEDED, ...(!writable && { "change Deployments": CHANGE }) };
-    for (const [action, right] of Object.entries(rights)) {
-      if (!(await may(call, right, namespace))) continue;
-      found.push(`The account can ${action} in ${namespace ?? "every namespace"}.`);
-    }
-  }
-  return found;
-}
-
-async function may(call: KubernetesCall, right: Right, namespace?: string): Promise<boolean> {
-  const { status } = await call.client.json<{ status: { allowed: boolean } }>({
-    method: "POST",
-    safe: true,
-    path: "/apis/authorization.k8s.io/v1/selfsubjectaccessreviews",
-    json: {
-      apiVersion: "authorization.k8s.io/v1",
-      kind: "SelfSubjectAccessReview",
-      spec: { resourceAttributes: { ...right, namespace } },
-    },
-    signal: call.signal,
-  });
-  return status.allowed;
 }
 
 async function workloads(

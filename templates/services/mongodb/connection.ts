@@ -27,7 +27,7 @@ export class Connection {
   }
 
   async run<T>(
-    { signal, limits }: Call,
+    { signal, limits }: Pick<Call, "signal" | "limits">,
     database: string,
     work: (db: Db, options: CommandOptions) => Promise<T>,
   ): Promise<T> {

@@ -11,7 +11,10 @@ type Advice = ConstructorParameters<typeof ToolError>[1];
 /** By error code. */
 const ADVICE: Record<number, Advice> = {
   13: { outcome: "refused", next: "The account lacks this right. Use only what is listed." },
-  18: { loginRefused: true, next: "Ask the server's operator to check the username, password and auth_source." },
+  18: {
+    loginRefused: true,
+    next: "Ask the server's operator to check the username, password and auth_source.",
+  },
   26: { next: "List the collections; case matters." },
   50: { outcome: "timeout", retry: true, next: "Filter on an indexed field." },
   121: { next: "Describe the collection to see its validator." },

@@ -1,14 +1,8 @@
 import type { Document } from "mongodb";
+import { type Comparison, emptyComparison, type Links } from "../../runtime/rights/index.ts";
+import { comparePrivileges } from "./compare.ts";
 import { sampleFields } from "./documents.ts";
 import { inReach, type MongoCall, onCollection } from "./session.ts";
-
-interface Privilege {
-  resource: { db?: string };
-  actions: string[];
-}
-
-const READING = /^(find|listCollections|listIndexes|collStats|indexStats|killCursors)$/;
-const WRITING = /^(insert|update|remove)$/;
 
 function adminCommand(call: MongoCall, command: Document): Promise<Document> {
   return call.client.run(call, "admin", (db, { signal }) => db.command(command, { signal }));
@@ -60,24 +54,11 @@ export async function schema(call: MongoCall): Promise<string[]> {
   return lines;
 }
 
-export async function excessRights(call: MongoCall): Promise<string[]> {
-  const { reach } = call;
+export async function compareRights(call: MongoCall, links: Links): Promise<Comparison> {
   const { authInfo } = await adminCommand(call, { connectionStatus: 1, showPrivileges: true });
-  if (authInfo.authenticatedUsers.length === 0)
-    return ["The server does not log in to an account."];
-  const privileges: Privilege[] = authInfo.authenticatedUserPrivileges;
-  const found = privileges.flatMap(({ resource: { db }, actions }) => {
-    const reads = db ? reach.allows("database", db) : reach.whole;
-    const writes = db ? reach.writable("database", db) : reach.writes("whole");
-    const excess = actions.filter((action) =>
-      WRITING.test(action)
-        ? !writes
-        : !(reads && (READING.test(action) || action === "listDatabases")),
-    );
-    const shown = excess.length > 5 ? [...excess.slice(0, 5), `${excess.length - 5} more`] : excess;
-    return shown.length > 0
-      ? [`The account has ${shown.join(", ")} on ${db || "the server"}.`]
-      : [];
-  });
-  return [...new Set(found)];
+  if (authInfo.authenticatedUsers.length > 0) {
+    return comparePrivileges(authInfo.authenticatedUserPrivileges, links);
+  }
+  const name = "whatever needs no login, since the server logs in to no account";
+  return { ...emptyComparison(), excess: [{ effect: "other", name }] };
 }

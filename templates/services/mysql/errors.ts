@@ -2,7 +2,10 @@ import { ToolError } from "gen-stack/runtime";
 
 type Advice = ConstructorParameters<typeof ToolError>[1];
 
-const LOGIN = { loginRefused: true, next: "Ask the server's operator to check the username and password." };
+const LOGIN = {
+  loginRefused: true,
+  next: "Ask the server's operator to check the username and password.",
+};
 const NO_RIGHT: Advice = {
   outcome: "refused",
   next: "The account lacks this right. Use only what is listed.",

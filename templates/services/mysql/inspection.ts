@@ -1,12 +1,11 @@
+import type { Comparison, Links } from "../../runtime/rights/index.ts";
 import { DATABASES, SCHEMA } from "./catalog.ts";
+import { describeDifference, differenceOf, PARTIAL_REVOKES } from "./compare.ts";
 import { gather } from "./describe.ts";
 import { inReach, type MysqlCall, readCatalog, SYSTEM_DATABASES } from "./session.ts";
+import { parseGrants } from "./show-grants.ts";
 
 type Named = { name: string };
-
-const GRANT = /^GRANT (.+?) ON (?:(?:FUNCTION|PROCEDURE) )?(?:\*|`((?:[^`]|``)+)`)\./;
-const READING = ["SELECT", "SHOW VIEW"];
-const WRITING = ["INSERT", "UPDATE", "DELETE"];
 
 export async function listDatabases(call: MysqlCall): Promise<Named[]> {
   return (await readCatalog<Named>(call, DATABASES)).filter(({ name }) => inReach(call, name));
@@ -42,19 +41,8 @@ export async function schema(call: MysqlCall): Promise<string[]> {
   return lines;
 }
 
-export async function excessRights(call: MysqlCall): Promise<string[]> {
-  const { reach } = call;
+export async function compareRights(call: MysqlCall, links: Links): Promise<Comparison> {
   const lines = (await readCatalog(call, "show grants")).flatMap(Object.values).map(String);
-  return lines.flatMap((line) => {
-    const [, rights, pattern] = GRANT.exec(line) ?? [];
-    if (!rights) return [];
-    const database = pattern?.replaceAll("``", "`").replace(/\\(.)/g, "$1");
-    const reads = database ? reach.allows("database", database) : reach.whole;
-    const writes = database ? reach.writable("database", database) : reach.writes("whole");
-    const needed = ["USAGE", ...(reads ? READING : []), ...(writes ? WRITING : [])];
-    const held = rights.replace(/ \(.*?\)/g, "").split(/, ?/);
-    if (line.includes(" WITH GRANT OPTION")) held.push("GRANT OPTION");
-    const excess = held.filter((right) => !needed.includes(right)).join(", ");
-    return excess ? [`The account has ${excess} on ${database ?? "every database"}.`] : [];
-  });
+  const [partial] = await readCatalog<{ Value: string }>(call, PARTIAL_REVOKES);
+  return describeDifference(differenceOf(parseGrants(lines), links, partial?.Value === "ON"));
 }

@@ -2,6 +2,7 @@ import { refusal } from "gen-stack/runtime";
 import { guardNames } from "./guard.ts";
 import type { MysqlCall } from "./session.ts";
 import type { Parameter } from "./statement.ts";
+import { guardStatementText } from "./statement-text.ts";
 import { type Token, tokenize } from "./tokens.ts";
 
 const READS = /^(select|with|table|values|explain|describe|desc|\()$/;
@@ -24,7 +25,9 @@ export async function read(
   params: Parameter[],
   limit = call.limits.rows,
 ): Promise<object> {
-  await guardRead(call, tokenize(sql));
+  const tokens = tokenize(sql);
+  await guardRead(call, tokens);
+  guardStatementText(database, tokens);
   const size = { maxRows: limit, maxBytes: call.limits.result_bytes };
   const statement = { database, sql, params, writes: false, ...size };
   const { columns, rows, truncated } = await call.client.pool.run(statement, call);

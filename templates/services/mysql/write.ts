@@ -2,6 +2,7 @@ import { refusal } from "gen-stack/runtime";
 import { guardNames } from "./guard.ts";
 import type { MysqlCall } from "./session.ts";
 import type { Parameter } from "./statement.ts";
+import { guardStatementText } from "./statement-text.ts";
 import { type Token, tokenize } from "./tokens.ts";
 
 /** These outlive the call, run text that the guard has not seen, or can show credentials. */
@@ -23,7 +24,9 @@ export async function write(
   sql: string,
   params: Parameter[],
 ): Promise<object> {
-  await guardWrite(call, tokenize(sql));
+  const tokens = tokenize(sql);
+  await guardWrite(call, tokens);
+  guardStatementText(database, tokens);
   const size = { maxRows: call.limits.rows, maxBytes: call.limits.result_bytes };
   const statement = { database, sql, params, writes: true, ...size };
   const { effect, ...returned } = await call.client.pool.run(statement, call);

@@ -71,7 +71,8 @@ export const MEMBERSHIPS = `
   from held join pg_roles on pg_roles.oid = roleid order by 1`;
 
 /** In the queries below, $1 is a JSON list of the roles whose privileges matter. */
-const HOLDERS = "select oid from pg_roles where rolname in (select json_array_elements_text($1::json))";
+const HOLDERS =
+  "select oid from pg_roles where rolname in (select json_array_elements_text($1::json))";
 
 /** The shared catalog says in which databases a role has any privilege, without a visit to each. */
 export const DATABASES_WITH_PRIVILEGES = `
@@ -97,7 +98,13 @@ const other = (kind: string, name: string, owner: string, acl: string, from: str
 const BOOTSTRAP_SUPERUSER = "10::oid";
 
 export function clusterObjects(version: number): string {
-  const parameters = other("parameter", "parname", BOOTSTRAP_SUPERUSER, "paracl", "pg_parameter_acl");
+  const parameters = other(
+    "parameter",
+    "parname",
+    BOOTSTRAP_SUPERUSER,
+    "paracl",
+    "pg_parameter_acl",
+  );
   return withGrants(`
     select 'database', quote_ident(datname), datname::text, null::text, null::text, datdba, false,
       coalesce(datacl, acldefault('d', datdba)) from pg_database

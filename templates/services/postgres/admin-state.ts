@@ -5,6 +5,7 @@ import {
   comparePrivileges,
   describeMembership,
   describePrivilege,
+  lacking,
   type Privilege,
   type Surplus,
 } from "./compare.ts";
@@ -49,6 +50,11 @@ export function stateOf(found: Survey, administrator: string, sessions: number):
   const isMember = (name: string): boolean =>
     found.memberships.some((each) => each.role === name && each.inherited);
 
+  missing.push(
+    ...lacking(found)
+      .filter(({ object }) => object.kind === "default")
+      .map(describe),
+  );
   for (const name of wantedRoles(found).filter((each) => !isMember(each))) {
     missing.push({ ...describeMembership(name), obstacle: control(name) });
   }

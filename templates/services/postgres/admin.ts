@@ -88,7 +88,10 @@ class PostgresAdministration implements Administration {
     const left = surplusMemberships(found).map(({ role }) => role);
     // A session keeps a role that it has taken with SET ROLE, even once the membership is gone.
     if (left.length > 0 || found.links.tools.length === 0) await this.#endSessions();
-    await this.#dropLinkRoles(left.filter((name) => !keptRoles.includes(name)), found);
+    await this.#dropLinkRoles(
+      left.filter((name) => !keptRoles.includes(name)),
+      found,
+    );
     return [];
   }
 
@@ -149,7 +152,8 @@ class PostgresAdministration implements Administration {
   ): Promise<void> {
     const { account, role, memberships, links } = found;
     const alter = `alter role ${quoted(account)}`;
-    if (!role) await run(`create role ${quoted(account)}; ${commentOn(account, this.#assignment.owner)}`);
+    if (!role)
+      await run(`create role ${quoted(account)}; ${commentOn(account, this.#assignment.owner)}`);
     const surplus = surplusMemberships(found);
     const kept = memberships.filter((each) => each.direct && !surplus.includes(each));
     const lacking = wantedRoles(found).filter((name) => !kept.some((each) => each.role === name));
@@ -160,7 +164,9 @@ class PostgresAdministration implements Administration {
       ...surplus.map((membership) => revokeMembership(found, membership)),
       ...lacking.map((name) => `grant ${quoted(name)} to ${quoted(account)}`),
       ...(active ? [] : [`${alter} nologin password null`]),
-      ...(active && !role?.login ? [`${alter} login connection limit -1 valid until 'infinity'`] : []),
+      ...(active && !role?.login
+        ? [`${alter} login connection limit -1 valid until 'infinity'`]
+        : []),
       ...(newPassword ? [`${alter} password ${literal(scramVerifier(newPassword))}`] : []),
     ]);
   }
@@ -182,7 +188,9 @@ class PostgresAdministration implements Administration {
 
   async #openSessions(): Promise<number> {
     const { account } = this.#assignment;
-    return (await this.#session.ask<{ open: number }>(this.#home, SESSIONS, [account]))[0]?.open ?? 0;
+    return (
+      (await this.#session.ask<{ open: number }>(this.#home, SESSIONS, [account]))[0]?.open ?? 0
+    );
   }
 
   /** Tidying only: a role that is left behind has no member, and so gives nobody anything. */

@@ -15,9 +15,6 @@ const EFFECTS: Record<string, Right["effect"]> = {
   [WRITE_ALL]: "write",
 };
 
-/** Ends the name of a default privilege. */
-export const LATER = "creates later";
-
 /** One privilege on one object. */
 export interface Privilege {
   /** Undefined for a tablespace or a parameter. */
@@ -45,7 +42,9 @@ export function comparePrivileges(
     missing: [
       ...wanted.memberships.filter((name) => !inherits(found, name)).map(describeMembership),
       ...wanted.databases.flatMap((link) => absentObjects(found, link)),
-      ...wanted.databases.flatMap((link) => lacking(found, link)).map(describe),
+      ...lacking(found)
+        .filter(({ object }) => object.kind !== "default")
+        .map(describe),
     ],
     excess: [
       ...(role?.flags ?? []).map((name): Right => ({ effect: "other", name })),
@@ -97,14 +96,18 @@ export function describeMembership(role: string): Right {
 function nameOf({ kind, sql_name, column, owner }: ObjectRow): string {
   if (kind === "table") return sql_name;
   if (kind === "column") return `${sql_name}.${column}`;
-  return kind === "default" ? `${sql_name} that ${owner} ${LATER}` : `${kind} ${sql_name}`;
+  return kind === "default" ? `${sql_name} that ${owner} creates later` : `${kind} ${sql_name}`;
 }
 
 function inherits({ memberships }: Survey, role: string): boolean {
   return memberships.some((each) => each.role === role && each.inherited);
 }
 
-function lacking(found: Survey, link: DatabaseRights): Privilege[] {
+export function lacking(found: Survey): Privilege[] {
+  return found.wanted.databases.flatMap((link) => lackingIn(found, link));
+}
+
+function lackingIn(found: Survey, link: DatabaseRights): Privilege[] {
   const objects = objectsIn(found, link.name);
   const counts = ({ grantee }: Grant): boolean =>
     grantee === null || grantee === found.account || inherits(found, grantee);

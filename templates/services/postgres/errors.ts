@@ -6,7 +6,10 @@ type Advice = ConstructorParameters<typeof ToolError>[1];
 /** By SQLSTATE, or by its first two characters. */
 const ADVICE: Record<string, Advice> = {
   "25006": { outcome: "refused", next: "This tool, or this server, only reads." },
-  "28": { loginRefused: true, next: "Ask the server's operator to check the username and password." },
+  "28": {
+    loginRefused: true,
+    next: "Ask the server's operator to check the username and password.",
+  },
   "3D000": { next: "List the databases, and use one of them." },
   "40": { retry: true, next: "Nothing was changed. Call again." },
   "42501": { outcome: "refused", next: "The account lacks this right. Use only what is listed." },

@@ -2,6 +2,7 @@ import { refusal } from "gen-stack/runtime";
 import type { VolatileFunction } from "./functions.ts";
 import { type PostgresCall, readCatalog } from "./session.ts";
 import type { Statement } from "./statement.ts";
+import { guardStatementText } from "./statement-text.ts";
 
 const READS = new Set(["SelectStmt", "ExplainStmt", "VariableShowStmt"]);
 
@@ -42,9 +43,10 @@ export async function guardRead(
 export async function guardNames(
   call: PostgresCall,
   database: string,
-  { functions, fields, relations }: Statement,
+  statement: Statement,
   isRefused: (candidate: VolatileFunction) => boolean,
 ): Promise<void> {
+  const { functions, fields, relations } = statement;
   const named = [...functions, ...fields];
   const allowed = named.length > 0 ? call.client.settings.list("allow_functions") : [];
   const called = named.filter((name) => !allowed.includes(name));
@@ -59,6 +61,7 @@ export async function guardNames(
       );
     }
   }
+  await guardStatementText(call, database, statement);
   const statistics = [...relations].find((name) => STATISTICS.test(name));
   if (statistics && (await readCatalog(call, database, READS_PASSWORDS)).length > 0) {
     throw refusal(

@@ -1,8 +1,13 @@
 import { ToolError } from "gen-stack/runtime";
-import { type Comparison, emptyComparison, isLoginRefused, type Links, type Right } from "../../runtime/rights/index.ts";
+import {
+  type Comparison,
+  emptyComparison,
+  isLoginRefused,
+  type Links,
+} from "../../runtime/rights/index.ts";
 import type { Ask } from "./acl-catalog.ts";
 import { DATABASES, SCHEMA } from "./catalog.ts";
-import { comparePrivileges, LATER } from "./compare.ts";
+import { comparePrivileges } from "./compare.ts";
 import { anyDatabase, type PostgresCall, readAnyCatalog, readCatalog } from "./session.ts";
 import { survey } from "./survey.ts";
 
@@ -59,10 +64,7 @@ export async function compareRights(call: PostgresCall, links: Links): Promise<C
   for (const [database, error] of found.failures) {
     if (error instanceof ToolError && error.outcome === "refused") found.failures.delete(database);
   }
-  const comparison = comparePrivileges(found);
-  // Until a table is made, a default privilege that is missing changes nothing.
-  const matters = ({ name }: Right): boolean => !name.endsWith(LATER);
-  return { ...comparison, missing: comparison.missing.filter(matters) };
+  return comparePrivileges(found);
 }
 
 /** The first database that lets the account in. */

@@ -17,6 +17,9 @@ export interface Statement {
   /** Names after a dot. Postgres reads `x.f` as `f(x)` when there is no such column. */
   fields: Set<string>;
   relations: Set<string>;
+  /** Names that stand alone. Each is a column, or a whole row. */
+  columns: Set<string>;
+  aliases: Set<string>;
 }
 
 let parser: Promise<(sql: string) => Promise<ParseResult>> | undefined;
@@ -57,6 +60,8 @@ function survey(tree: object): Statement {
     functions: new Set(),
     fields: new Set(),
     relations: new Set(),
+    columns: new Set(),
+    aliases: new Set(),
   };
   const pending: object[] = [tree];
   for (let node = pending.pop(); node; node = pending.pop()) {
@@ -66,9 +71,11 @@ function survey(tree: object): Statement {
       if (!(key >= "a" && key.endsWith("Stmt"))) found.parts.add(key);
       if (key === "funcname") found.functions.add(names(value).at(-1) ?? "");
       else if (key === "relname") found.relations.add(value);
+      else if (key === "aliasname") found.aliases.add(value);
       else if (key === "removeType" || key === "renameType") found.objectTypes.add(value);
       else if (key === "indirection") for (const name of names(value)) found.fields.add(name);
-      else if (key === "fields" && value.length > 1) {
+      else if (key === "fields") {
+        if (value.length === 1) for (const name of names(value)) found.columns.add(name);
         for (const name of names(value).slice(1)) found.fields.add(name);
       }
       if (Array.isArray(value)) for (const item of value) pending.push(item);

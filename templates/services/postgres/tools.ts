@@ -4,6 +4,7 @@ import { postgres } from "./client.ts";
 import { listDatabases } from "./inspection.ts";
 import { read } from "./read.ts";
 import { anyDatabase, chooseDatabase, readCatalog } from "./session.ts";
+import { withoutPasswords } from "./statement-text.ts";
 import { write } from "./write.ts";
 
 const DATABASE = {
@@ -116,13 +117,17 @@ export const pgActivity = defineTool(postgres, {
   },
   async handler(input, call) {
     const from = input.database ? chooseDatabase(call, input.database) : anyDatabase(call);
-    const all = await readCatalog<{ database: string }>(call, from, ACTIVITY, [
+    const all = await readCatalog<{ database: string; query?: string }>(call, from, ACTIVITY, [
       input.include_idle ?? false,
     ]);
     const sessions = all.filter(({ database }) =>
       input.database ? database === input.database : call.reach.allows("database", database),
     );
-    return page("sessions", sessions, input, call.limits);
+    const shown = sessions.map((each) => ({
+      ...each,
+      query: each.query && withoutPasswords(each.query),
+    }));
+    return page("sessions", shown, input, call.limits);
   },
 });
 

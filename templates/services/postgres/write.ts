@@ -3,6 +3,7 @@ import type { Parameter } from "./batch.ts";
 import { guardNames, inWords } from "./guard.ts";
 import { checkTables, type PostgresCall, transactionSettings } from "./session.ts";
 import { parseStatement, type Statement } from "./statement.ts";
+import { guardStatementText } from "./statement-text.ts";
 
 /** These outlive the call or take over the connection. */
 const NEVER =
@@ -57,7 +58,7 @@ async function guardWrite(
       "Each call is one statement in its own transaction. Combine changes with WITH.",
     );
   }
-  if (!call.reach.confined) return;
+  if (!call.reach.confined) return guardStatementText(call, database, statement);
 
   const outside =
     [...statement.parts].find((part) => part.endsWith("Stmt") && !WITHIN_DATABASE.test(part)) ??

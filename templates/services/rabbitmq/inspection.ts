@@ -1,6 +1,6 @@
 import { ask, linkedVhosts, listIn, type RabbitCall, seesVhost } from "./api.ts";
 import { readBindings, readQueues } from "./listings.ts";
-import { readTags, readVersion } from "./overview.ts";
+import { readVersion } from "./overview.ts";
 
 export async function probe(call: RabbitCall): Promise<string> {
   const version = await readVersion(call);
@@ -28,18 +28,6 @@ export async function schema(call: RabbitCall): Promise<string[]> {
       ({ vhost, source, routing_key: key, destination, destination_type: kind }) =>
         `exchange ${source} in ${vhost} routes ${JSON.stringify(key)} to ${kind} ${destination}`,
     ),
-  ];
-}
-
-/** Only an administrator can read permissions, so patterns that are too wide go unseen. */
-export async function excessRights(call: RabbitCall): Promise<string[]> {
-  const needless = ["administrator", "policymaker", "impersonator"];
-  if (call.reach.confined) needless.push("monitoring");
-  const tags = (await readTags(call)).filter((tag) => needless.includes(tag));
-  const outside = (await readVhosts(call)).filter((name) => !seesVhost(call, name)).length;
-  return [
-    ...tags.map((tag) => `The account has the tag ${tag}.`),
-    ...(outside > 0 ? [`The account sees virtual hosts outside the link: ${outside}.`] : []),
   ];
 }
 

@@ -1,6 +1,7 @@
 import { defineService } from "gen-stack/runtime";
 import type { Connection } from "./connection.ts";
-import { compareRights, probe, schema } from "./inspection.ts";
+import { compareRights } from "./dry-run.ts";
+import { probe, schema } from "./inspection.ts";
 
 export const valkey = defineService<Connection>({
   async connect(settings) {

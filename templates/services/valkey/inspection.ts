@@ -1,4 +1,4 @@
-import { exactNumber, ToolError } from "gen-stack/runtime";
+import { exactNumber } from "gen-stack/runtime";
 import { asBytes, inPairs, send, type ValkeyCall } from "./commands.ts";
 import { keyScan, scanPage } from "./scan.ts";
 
@@ -35,36 +35,4 @@ export async function schema(call: ValkeyCall): Promise<string[]> {
   const shape = (key: Buffer): string => key.toString().replace(/[^:/.]*\d[^:/.]*/g, "*");
   const { items } = await scanPage(call, keyScan(call, {}, shape), { limit: SAMPLED_KEYS });
   return [...new Set(items)].sort().map((pattern) => `keys like ${pattern}`);
-}
-
-/** ACL DRYRUN says whether a command would be allowed, and runs nothing. */
-export async function excessRights(call: ValkeyCall): Promise<string[]> {
-  const { reach } = call;
-  const user = call.client.settings.optional("username") ?? "default";
-  const may = async (...command: string[]): Promise<boolean | undefined> => {
-    try {
-      return String(await send(call, "ACL", "DRYRUN", user, ...command)) === "OK";
-    } catch (error) {
-      if (error instanceof ToolError && error.outcome === "refused") return undefined;
-      throw error;
-    }
-  };
-  const outside = "gen-stack:outside-every-link";
-  const found: string[] = [];
-  const flush = await may("FLUSHALL");
-  if (flush === undefined)
-    return [
-      "The account lacks ACL DRYRUN, so it is not the generated one and its rights are unknown.",
-    ];
-  if (flush) found.push("The account can run FLUSHALL.");
-  if (await may("CONFIG", "SET", "port", "0"))
-    found.push("The account can change the configuration.");
-  if (!reach.whole && (await may("GET", outside))) {
-    found.push("The account can read keys outside the link.");
-  }
-  for (const key of reach.whole ? [outside] : reach.names("keyspace")) {
-    if (reach.writable("keyspace", key) || !(await may("SET", key, ""))) continue;
-    found.push(`The account can write ${reach.whole ? "" : key}*, which is linked to read.`);
-  }
-  return found;
 }

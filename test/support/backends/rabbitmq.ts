@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { delimiter, join } from "node:path";
@@ -91,6 +92,17 @@ export async function startRabbitmq(certificate) {
       const login = `login:${ADMIN.username}\npasscode:${ADMIN.password}`;
       socket.write(`CONNECT\naccept-version:1.2\nhost:${vhost}\n${login}\n\n\0`);
       socket.write(`SUBSCRIBE\nid:${id}\ndestination:/amq/queue/${queue}\nack:client\n\n\0`);
+      return socket.resume();
+    },
+    /** Resolves to a STOMP connection's socket, once the broker has let the user in. */
+    async connectAs(vhost, username, password) {
+      const socket = connect(stomp, "127.0.0.1").on("error", () => {});
+      const passcode = password.replaceAll("\\", "\\\\").replaceAll(":", "\\c");
+      socket.write(
+        `CONNECT\naccept-version:1.2\nhost:${vhost}\nlogin:${username}\npasscode:${passcode}\n\n\0`,
+      );
+      const [reply] = await once(socket, "data");
+      if (!`${reply}`.startsWith("CONNECTED")) throw new Error(`${reply}`);
       return socket.resume();
     },
     async stop() {

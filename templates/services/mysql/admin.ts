@@ -1,0 +1,189 @@
+import driver from "mysql2";
+import {
+  type AccountState,
+  type Admin,
+  type Administration,
+  type Assignment,
+  isMark,
+  ownerIn,
+} from "../../runtime/rights/index.ts";
+import { type Dialect, MARIADB, MYSQL } from "./admin-dialects.ts";
+import { AdminSession } from "./admin-session.ts";
+import { mysql } from "./client.ts";
+import { type Difference, describeDifference, differenceOf, PARTIAL_REVOKES } from "./compare.ts";
+import { type Held, patternFor, unquote } from "./show-grants.ts";
+
+const ADMINISTERS = /^(ALL PRIVILEGES|SUPER|CREATE USER|GRANT OPTION|SYSTEM_USER|ROLE_ADMIN)$/;
+const DEFINED_OBJECTS = ["views", "routines", "triggers", "events"];
+
+interface AccountRow {
+  host: string;
+  locked?: number;
+  mark?: string;
+}
+
+interface Server {
+  dialect: Dialect;
+  /** It has `partial_revokes` on. */
+  literalNames: boolean;
+}
+
+export const admin: Admin = {
+  service: mysql,
+  logsInWith: "password",
+  async open(assignment) {
+    const session = await AdminSession.open(assignment.administrator);
+    const [server] = await session.query<{ version: string }>("select version() as version");
+    const [partial] = await session.query<{ Value: string }>(PARTIAL_REVOKES);
+    const dialect = server?.version.includes("MariaDB") ? MARIADB : MYSQL;
+    return new MysqlAdministration(assignment, session, {
+      dialect,
+      literalNames: partial?.Value === "ON",
+    });
+  },
+};
+
+/** Each statement on accounts commits by itself, so their order is what keeps a broken run safe. */
+class MysqlAdministration implements Administration {
+  readonly #assignment: Assignment;
+  readonly #session: AdminSession;
+  readonly #server: Server;
+  /** The account as it stands in a statement. */
+  readonly #user: string;
+
+  constructor(assignment: Assignment, session: AdminSession, server: Server) {
+    this.#assignment = assignment;
+    this.#session = session;
+    this.#server = server;
+    this.#user = `${driver.escape(assignment.account)}@'%'`;
+  }
+
+  async serverId(): Promise<string> {
+    return JSON.stringify(
+      await this.#session.query("select @@hostname, @@port, @@datadir, @@server_id"),
+    );
+  }
+
+  async read(): Promise<AccountState> {
+    const { account, others, held } = await this.#find();
+    const comparison = describeDifference(this.#difference([...held, ...(await this.#public())]));
+    const active = this.#assignment.links.tools.length > 0;
+    if (account && !active) comparison.excess.push({ effect: "other", name: "its login" });
+    if (account?.locked && active) comparison.missing.push({ effect: "other", name: "its login" });
+    const owner = ownerIn([account?.mark, ...held.map(({ privilege }) => unquote(privilege))]);
+    const elsewhere =
+      others.length > 0 ? `also exists for the host ${others.join(", ")}` : undefined;
+    if (owner && elsewhere)
+      comparison.unchecked.push(`The username ${elsewhere}, which is another account.`);
+    return {
+      ...comparison,
+      exists: account !== undefined || others.length > 0,
+      owner,
+      // MariaDB takes two statements to create and mark an account, and a run may die between them.
+      recognised: this.#server.dialect === MARIADB && Boolean(account?.locked) && held.length === 0,
+      protection: (account && (await this.#protection(held))) ?? elsewhere,
+    };
+  }
+
+  async apply(password: string | undefined): Promise<string[]> {
+    const { dialect, literalNames } = this.#server;
+    const { account, held } = await this.#find();
+    const { owner } = this.#assignment;
+    await this.#session.run(
+      account ? dialect.mark(this.#user, owner, held) : dialect.create(this.#user, owner),
+    );
+    // An open session keeps its privileges. An account that is still locked may have such sessions.
+    let unended: unknown;
+    if (this.#difference(held).surplus.length > 0 || account?.locked) {
+      await this.#lockAndRevoke(held);
+      unended = await this.#session
+        .endSessionsOf(this.#assignment.account)
+        .catch((error: unknown) => error);
+    }
+    await this.#session.query(
+      `alter user ${this.#user} ${password ? dialect.identifiedBy(password) : ""} account unlock`,
+    );
+    for (const { database, privileges } of this.#difference((await this.#find()).held).lacking) {
+      const on =
+        database === null ? "*" : driver.escapeId(patternFor(database, literalNames), true);
+      await this.#session.query(`grant ${privileges.join(", ")} on ${on}.* to ${this.#user}`);
+    }
+    if (unended) throw unended;
+    return [];
+  }
+
+  async revoke(): Promise<string[]> {
+    await this.mark(this.#assignment.owner);
+    await this.#lockAndRevoke((await this.#find()).held);
+    await this.#session.endSessionsOf(this.#assignment.account);
+    await this.#session.query(`drop user ${this.#user}`);
+    return [];
+  }
+
+  async mark(owner: string): Promise<void> {
+    await this.#session.run(
+      this.#server.dialect.mark(this.#user, owner, (await this.#find()).held),
+    );
+  }
+
+  close(): void {
+    this.#session.close();
+  }
+
+  async #lockAndRevoke(held: Held[]): Promise<void> {
+    await this.#session.query(`alter user ${this.#user} account lock`);
+    // One revoke can take other privileges with it, so the list is read again after each place.
+    for (const place of new Set(this.#difference(held).surplus.map(({ on }) => on))) {
+      const left = this.#difference((await this.#find()).held).surplus.filter(
+        ({ on }) => on === place,
+      );
+      const names = [...new Set(left.map(({ privilege }) => privilege))];
+      // ALL PRIVILEGES cannot stand in a list, and MariaDB takes one role at a time.
+      const lists =
+        place && !names.includes("ALL PRIVILEGES") ? [names.join(", ")] : names.toReversed();
+      const on = place ? ` on ${place}` : "";
+      await this.#session.run(
+        lists.filter(Boolean).map((list) => `revoke ${list}${on} from ${this.#user}`),
+      );
+    }
+  }
+
+  #difference(held: Held[]): Difference {
+    return differenceOf(held, this.#assignment.links, this.#server.literalNames);
+  }
+
+  async #find(): Promise<{ account?: AccountRow; others: string[]; held: Held[] }> {
+    const rows = await this.#session.query<AccountRow>(
+      this.#server.dialect.accounts(this.#assignment.account),
+    );
+    const account = rows.find(({ host }) => host === "%");
+    const others = rows.filter((row) => row !== account).map(({ host }) => host);
+    return { account, others, held: account ? await this.#session.grantsOf(this.#user) : [] };
+  }
+
+  /** PUBLIC came with MariaDB 10.11. */
+  async #public(): Promise<Held[]> {
+    const sql = "select 1 as yes from mysql.global_priv where user = 'PUBLIC' and host = ''";
+    const exists = this.#server.dialect === MARIADB && (await this.#session.query(sql)).length > 0;
+    return exists ? this.#session.grantsOf("public") : [];
+  }
+
+  async #protection(own: Held[]): Promise<string | undefined> {
+    const held = [...own];
+    const seen = new Set<string>();
+    // The list grows while it is walked, by what each role holds.
+    for (const { privilege, on } of held) {
+      if (on === "*.*" && ADMINISTERS.test(privilege)) return "is an administrator";
+      if (on !== undefined || seen.has(privilege) || isMark(unquote(privilege))) continue;
+      seen.add(privilege);
+      held.push(...(await this.#session.grantsOf(privilege)));
+    }
+    const definer = driver.escape(`${this.#assignment.account}@%`);
+    const owned = DEFINED_OBJECTS.map(
+      (table) => `select 1 from information_schema.${table} where definer = ${definer}`,
+    );
+    return (await this.#session.query(owned.join(" union "))).length > 0
+      ? "owns objects"
+      : undefined;
+  }
+}

@@ -1,0 +1,24 @@
+import type { Links } from "../../runtime/rights/index.ts";
+
+export const READING = ["SELECT", "SHOW VIEW"];
+export const WRITING = ["INSERT", "UPDATE", "DELETE"];
+
+export interface WantedGrant {
+  target: string;
+  /** Null for every database. */
+  database: string | null;
+  privileges: string[];
+}
+
+/** The one description that the script, `gen-stack grant` and drift all work from. */
+export function wantedRights({ whole, scopes, writesEverywhere }: Links): WantedGrant[] {
+  const grant = (target: string, database: string | null, writes: boolean): WantedGrant => ({
+    target,
+    database,
+    privileges: writes ? [...READING, ...WRITING] : READING,
+  });
+  return [
+    ...(whole ? [grant(whole.target, null, writesEverywhere)] : []),
+    ...scopes.map(({ target, scope, writes }) => grant(target, scope.name, writes)),
+  ];
+}

@@ -1,0 +1,98 @@
+import { randomUUID } from "node:crypto";
+import { HttpError, pathSegment } from "gen-stack/runtime";
+import {
+  type Comparison,
+  emptyComparison,
+  isMark,
+  type Links,
+  type Right,
+} from "../../runtime/rights/index.ts";
+import { ask, type RabbitCall } from "./api.ts";
+import { readTags } from "./overview.ts";
+import { NOTHING, permissionIn, wantedRights } from "./rights.ts";
+
+const REFUSED = /access.refused|access to \w+ .* refused/i;
+const GET = { count: 1, ackmode: "ack_requeue_true", encoding: "auto" };
+const PUBLISH = { routing_key: "", payload: "", payload_encoding: "string", properties: {} };
+
+export const NEEDED_FOR = {
+  configure: "declaring",
+  write: "publishing",
+  read: "peeking and purging",
+};
+
+export function inVhost(effect: Right["effect"], vhost: string, name: string): Right {
+  return { effect, scope: { kind: "vhost", name: vhost }, name };
+}
+
+export function compareTags(held: string[], wanted: string[]): Comparison {
+  const only = (one: string[], other: string[]): Right[] =>
+    one
+      .filter((tag) => tag && !isMark(tag) && !other.includes(tag))
+      .map((tag) => ({ effect: "other", name: `the tag ${tag}` }));
+  return { ...emptyComparison(), missing: only(wanted, held), excess: only(held, wanted) };
+}
+
+/**
+ * Only an administrator can read permissions. The broker checks them before it looks for a queue or
+ * an exchange, so asking for one that does not exist shows them, and moves no message.
+ */
+export async function compareRights(call: RabbitCall, links: Links): Promise<Comparison> {
+  const wanted = wantedRights(links);
+  const comparison = compareTags(await readTags(call), links.tools.length > 0 ? [wanted.tag] : []);
+  const listed = await ask<{ name: string }[]>(call, {
+    path: "/vhosts",
+    query: { columns: "name" },
+  });
+  for (const vhost of new Set([...listed, ...wanted.vhosts].map(({ name }) => name))) {
+    const permission = permissionIn(wanted, vhost);
+    const enters = await mayEnter(call, vhost);
+    if (enters && !permission) comparison.excess.push(inVhost("read", vhost, "listing"));
+    if (!enters && permission) comparison.missing.push(inVhost("read", vhost, "listing"));
+    if (!enters) continue;
+
+    const absent = `gen-stack.absent.${randomUUID()}`;
+    const trials = [
+      { kind: "read", path: `/queues/${pathSegment(vhost)}/${absent}/get`, json: GET },
+      { kind: "write", path: `/exchanges/${pathSegment(vhost)}/${absent}/publish`, json: PUBLISH },
+    ] as const;
+    for (const { kind, path, json } of trials) {
+      const should = new RegExp(permission?.[kind] ?? NOTHING).test(absent);
+      const held = await isPermitted(call, path, json);
+      if (held !== should)
+        comparison[held ? "excess" : "missing"].push(inVhost("write", vhost, NEEDED_FOR[kind]));
+    }
+    if (links.declared.some(({ scope }) => scope.within?.name === vhost)) {
+      comparison.unchecked.push(
+        `Only an administrator can read the rights on single queues in ${vhost}. gen-stack grant checks them.`,
+      );
+    }
+  }
+  return comparison;
+}
+
+async function mayEnter({ client, signal }: RabbitCall, vhost: string): Promise<boolean> {
+  try {
+    await client.send({ path: `/api/exchanges/${pathSegment(vhost)}/amq.default`, signal });
+    return true;
+  } catch (error) {
+    if (error instanceof HttpError && [401, 403, 404].includes(error.status)) return false;
+    throw error;
+  }
+}
+
+async function isPermitted(
+  { client, signal }: RabbitCall,
+  path: string,
+  json: object,
+): Promise<boolean> {
+  try {
+    await client.send({ method: "POST", safe: true, path: `/api${path}`, json, signal });
+    return true;
+  } catch (error) {
+    if (!(error instanceof HttpError)) throw error;
+    if (REFUSED.test(error.body)) return false;
+    if (/not.found/i.test(error.body)) return true;
+    throw error;
+  }
+}
