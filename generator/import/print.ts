@@ -35,7 +35,8 @@ export function printStack({ components, links, readable }: Draft, heading: Head
         ? [comment("Addresses are the ports that Compose publishes on this machine.")]
         : []),
       ...when(needed, [
-        "# Logins are the files' own, often an administrator's: generate writes narrower grants.",
+        "# Logins are the files' own, often an administrator's. Give the server new usernames and",
+        "# passwords, and gen-stack grant makes those accounts with only the linked rights.",
       ]),
       "version: 1",
     ],

@@ -17,18 +17,13 @@ export function describeMysqlGrant(backend) {
     const ports = [`${backend().server.port}:3306`];
     team.repo.write("compose.yaml", { services: { db: { image: "mysql:9", ports, environment } } });
     await team.repo.cli(["import", "compose.yaml", "--name", team.stack]);
-    const file = `stacks/${team.stack}.yaml`;
-    team.repo.write(
-      file,
-      team.repo.read(file).replace(/^( +)username: /m, "$1allow_public_key_retrieval: true\n$&"),
-    );
-    const env = { DB_HOST: "127.0.0.1" };
-    expect(await team.grant(["--apply"], { env })).toMatchObject({
+
+    expect(await team.grant(["--apply"])).toMatchObject({
       code: 1,
       status: "refused",
       account: "app",
     });
-    await expect(team.script({ env })).rejects.toThrow("not one of gen-stack's");
+    await expect(team.script()).rejects.toThrow("not one of gen-stack's");
     expect((await team.reach({ username: "app" })).d).toBe("rw");
   });
 
@@ -37,6 +32,7 @@ export function describeMysqlGrant(backend) {
     await team.apply(["db/a"]);
     const who = team.username;
     await sql(`create role role_${who}; grant select on db_b.* to role_${who}; grant role_${who} to ${who};
+      grant role_${who} to boss with admin option;
       create procedure db_c.p_${who}() select 1; grant execute on procedure db_c.p_${who} to ${who};
       grant process, reload on *.* to ${who}; grant all on db_d.* to ${who} with grant option;
       grant select (n), update (n), delete on db_c.t to ${who}; grant insert on \`db%\`.* to ${who}`);

@@ -29,7 +29,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "everything-mcp:1e301b7dbf34174e"
+          image: "everything-mcp:c40cb1a2232dce89"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -35,7 +35,7 @@ set @gen_stack_sql = case
     union select 1 from information_schema.triggers where definer = @gen_stack_definer
     union select 1 from information_schema.events where definer = @gen_stack_definer)
     then 'do `The account owns objects. Give the server an account of its own.`'
-  when cast(@gen_stack_mark as binary) = 'gen-stack:everything/inventory' or cast(@GEN_STACK_ADOPT as binary) = 'inventory'
+  when cast(substring_index(@gen_stack_mark, '#', 1) as binary) = 'gen-stack:everything/inventory' or cast(@GEN_STACK_ADOPT as binary) = 'inventory'
     and exists (select 1 from mysql.user where user = @gen_stack_user) then 'do 0'
   when @gen_stack_mark is not null
     then 'do `The account belongs to another stack or component. Give the server an account of its own.`'
@@ -44,14 +44,13 @@ set @gen_stack_sql = case
   else concat('create user ', @gen_stack_account, ' account lock', if(@gen_stack_mariadb, '', ' attribute ''{"gen_stack": "gen-stack:everything/inventory"}'''))
 end;
 prepare step from @gen_stack_sql; execute step;
-set @gen_stack_sql = if(@gen_stack_mariadb, 'create role if not exists `gen-stack:everything/inventory`', 'do 0');
-prepare step from @gen_stack_sql; execute step;
-set @gen_stack_sql = if(@gen_stack_mariadb and cast(@gen_stack_mark as binary) <> 'gen-stack:everything/inventory',
-  concat('revoke `', convert(@gen_stack_mark using utf8mb4) collate utf8mb4_bin, '` from ', @gen_stack_account), 'do 0');
-prepare step from @gen_stack_sql; execute step;
 set @gen_stack_sql = concat('revoke all privileges, grant option from ', @gen_stack_account);
 prepare step from @gen_stack_sql; execute step;
-set @gen_stack_sql = if(@gen_stack_mariadb, concat('grant `gen-stack:everything/inventory` to ', @gen_stack_account),
+-- In MariaDB that took the mark's role too. Only its creator may grant it, so it is made anew.
+set @gen_stack_role = concat('`gen-stack:everything/inventory#', left(sha2(@gen_stack_account, 256), 4), '`');
+set @gen_stack_sql = if(@gen_stack_mariadb, concat('create or replace role ', @gen_stack_role), 'do 0');
+prepare step from @gen_stack_sql; execute step;
+set @gen_stack_sql = if(@gen_stack_mariadb, concat('grant ', @gen_stack_role, ' to ', @gen_stack_account),
   concat('alter user ', @gen_stack_account, ' attribute ''{"gen_stack": "gen-stack:everything/inventory"}'''));
 prepare step from @gen_stack_sql; execute step;
 set @gen_stack_sql = concat('alter user ', @gen_stack_account, ' identified ', case

@@ -34,7 +34,7 @@ const login = { pwd: variable("LISTINGS_PASSWORD") };
 
 // No optional chaining here: mongosh rewrites calls, and does not stop at a missing value.
 const existing = source.getUser(account, { showPrivileges: true });
-const customData = (existing && existing.customData) || {};
+const customData = { ...(existing ? existing.customData : {}) };
 if (existing && customData.gen_stack !== mark) {
   const advice = "Give the server an account of its own";
   const actions = existing.inheritedPrivileges.flatMap((held) => held.actions);

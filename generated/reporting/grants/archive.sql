@@ -77,7 +77,7 @@ select format('alter role %I no%s', rolname, flag) from pg_roles,
   lateral (values ('createrole', rolcreaterole), ('createdb', rolcreatedb), ('replication', rolreplication), ('bypassrls', rolbypassrls)) flags (flag, held)
 where rolname = :'account' and held \gexec
 commit;
-alter role :"account" login inherit;
+alter role :"account" login inherit password :'verifier';
 grant pg_read_all_data to :"account";
 
 select exists (select from pg_shdepend join pg_roles r on r.oid = refobjid

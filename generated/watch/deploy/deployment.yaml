@@ -30,7 +30,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "watch-mcp:a736718dc7504217"
+          image: "watch-mcp:fbbdae60b681b29a"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -1,4 +1,4 @@
-import { randomUUID } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
 import mysql from "mysql2";
 import { isMark, markOf } from "../../runtime/rights/index.ts";
 import { cachingSha2Hash, nativeHash } from "./password-hash.ts";
@@ -29,9 +29,16 @@ export const MYSQL: Dialect = {
     `identified with caching_sha2_password as ${text(cachingSha2Hash(password))}`,
 };
 
-const roleOf = (owner: string): string => mysql.escapeId(markOf(owner), true);
+/** The role is the account's alone, since it is made anew whenever the account is marked. */
+function roleOf(user: string, owner: string): string {
+  const suffix = createHash("sha256").update(user).digest("hex").slice(0, 4);
+  return mysql.escapeId(`${markOf(owner)}#${suffix}`, true);
+}
 
-/** An account has no attributes here, so its mark is a role with no privileges. */
+/**
+ * An account has no attributes here, so its mark is a role with no privileges. Only a role's creator
+ * may grant or revoke it, while any administrator may replace or drop it.
+ */
 export const MARIADB: Dialect = {
   accounts: (
     name,
@@ -41,13 +48,16 @@ export const MARIADB: Dialect = {
     `create user ${user} ${MARIADB.identifiedBy(randomUUID())} account lock`,
     ...MARIADB.mark(user, owner, []),
   ],
-  mark: (user, owner, held) => [
-    `create role if not exists ${roleOf(owner)}`,
-    `grant ${roleOf(owner)} to ${user}`,
-    ...held
-      .filter(({ privilege }) => isMark(unquote(privilege)) && privilege !== roleOf(owner))
-      .map(({ privilege }) => `revoke ${privilege} from ${user}`),
-  ],
+  mark(user, owner, held) {
+    const role = roleOf(user, owner);
+    const marks = held.map(({ privilege }) => privilege).filter((name) => isMark(unquote(name)));
+    return [
+      ...(marks.includes(role)
+        ? []
+        : [`create or replace role ${role}`, `grant ${role} to ${user}`]),
+      ...marks.filter((name) => name !== role).map((name) => `drop role ${name}`),
+    ];
+  },
   identifiedBy: (password) =>
     `identified via mysql_native_password using ${text(nativeHash(password))}`,
 };

@@ -1,6 +1,6 @@
 import { namedRows, type Settings, ToolError } from "gen-stack/runtime";
 import mysql from "mysql2";
-import { messageOf } from "../../runtime/rights/index.ts";
+import { isLoginRefused, messageOf } from "../../runtime/rights/index.ts";
 import { Connection } from "./connection.ts";
 import { explainError } from "./errors.ts";
 import { type Held, parseGrants } from "./show-grants.ts";
@@ -27,7 +27,18 @@ export class AdminSession {
   async query<Row>(sql: string): Promise<Row[]> {
     const size = { maxRows: 100_000, maxBytes: Number.POSITIVE_INFINITY };
     const statement = { database: "", sql, params: [], writes: true, ...size };
-    return namedRows<Row>(await this.#connection.run(statement).catch(rethrow));
+    const rows = await this.#connection.run(statement).catch((cause: unknown) => {
+      const error = explainError(cause);
+      if (!isLoginRefused(error)) throw error;
+      // The login worked. The server answers alike when a right or a role is not the administrator's to move.
+      throw new ToolError(
+        `${messageOf(error)} It was asked to ${sql.replace(/ identified .*/s, "")}.`,
+        {
+          next: "The administrator needs that right with the grant option, or that role with the admin option.",
+        },
+      );
+    });
+    return namedRows<Row>(rows);
   }
 
   async run(statements: string[]): Promise<void> {

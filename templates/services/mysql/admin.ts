@@ -70,7 +70,10 @@ class MysqlAdministration implements Administration {
     const active = this.#assignment.links.tools.length > 0;
     if (account && !active) comparison.excess.push({ effect: "other", name: "its login" });
     if (account?.locked && active) comparison.missing.push({ effect: "other", name: "its login" });
-    const owner = ownerIn([account?.mark, ...held.map(({ privilege }) => unquote(privilege))]);
+    const owner = ownerIn([
+      account?.mark,
+      ...held.map(({ privilege }) => unquote(privilege).split("#")[0]),
+    ]);
     const elsewhere =
       others.length > 0 ? `also exists for the host ${others.join(", ")}` : undefined;
     if (owner && elsewhere)

@@ -1,5 +1,5 @@
 import { type Settings, ToolError } from "gen-stack/runtime";
-import { Redis } from "iovalkey";
+import { Redis, ReplyError } from "iovalkey";
 
 const CONNECT_MS = 5000;
 
@@ -92,7 +92,8 @@ function explain(error: unknown): unknown {
   if (error instanceof Error && error.message.startsWith("Stream isn't writeable")) {
     return new Error("the connection was closed");
   }
-  if (!(error instanceof Error) || error.name !== "ReplyError") return error;
+  // By class, because its name is the class's own, which minifying changes.
+  if (!(error instanceof Error && error instanceof ReplyError)) return error;
   const message = `Valkey: ${error.message}`;
   const [code] = error.message.split(" ");
   if (code === "WRONGPASS" || code === "NOAUTH") {

@@ -82,7 +82,7 @@ it("pins the commit that it was installed from, and otherwise carries its own co
 });
 
 it("writes the workflows that this repository runs", () => {
-  expect(Object.keys(workflows)).toHaveLength(3);
+  expect(Object.keys(workflows)).toHaveLength(4);
   for (const [name, text] of Object.entries(workflows)) {
     expect(readFileSync(`.github/workflows/${name}`, "utf8")).toBe(text);
   }
