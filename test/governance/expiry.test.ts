@@ -71,8 +71,8 @@ it("ends a link and a key in the running server, and never falls back to a broad
 
   server.setTime(LATER);
   expect((await names()).join()).not.toContain("prom");
-  const { components } = await server.call("list_components");
-  expect(components.find(({ name }) => name === "metrics").access).toBe("none");
+  const { results } = await server.call("list_components");
+  expect(results.find(({ name }) => name === "metrics").access).toBe("none");
 });
 
 it("generates what has expired like anything else, warns of it, and verifies that it is absent", async () => {

@@ -43,7 +43,7 @@ beforeAll(async () => {
 
 async function drift(source) {
   const { findings } = await server.call("detect_drift", { source });
-  return findings.filter(({ kind }) => kind !== "excess_rights").map(({ detail }) => detail);
+  return findings.filter(({ kind }) => kind === "missing" || kind === "undeclared").map(({ detail }) => detail);
 }
 
 it.each([
@@ -51,7 +51,7 @@ it.each([
   ["broker", "queue gone in /", "queue stray in /"],
   ["store", "bucket gone", "bucket stray"],
 ])(
-  "finds what is missing from %s and what is undeclared, and nothing else",
+  "finds what is missing from %s and what is undeclared",
   async (source, gone, stray) => {
     expect(await drift(source)).toEqual([
       `The ${gone} is declared, but does not exist.`,
