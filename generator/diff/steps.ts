@@ -34,7 +34,7 @@ interface Transition {
 type Linked = NonNullable<Reviewed["components"]>[number];
 type Due = Omit<Step, "stack">;
 
-const ACCOUNT_ATTRIBUTES = ["username", "host", "port", "url"];
+const ACCOUNT_ATTRIBUTES = ["username", "auth_source", "host", "port", "url"];
 const GATEWAYS = { ingress: "ingress", apisix: "apisixroute,apisixconsumer,apisixtls" };
 const ALWAYS_DEPLOYED = "deployment,service,serviceaccount,networkpolicy";
 

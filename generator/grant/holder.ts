@@ -47,7 +47,18 @@ export function writtenAccount({ admin, component, server }: Holder): string | u
 }
 
 export function haveSameName(one: Holder, other: Holder): boolean {
-  return one.admin === other.admin && agree(one, other, accountOf, writtenAccount);
+  const { realm } = one.admin;
+  return (
+    one.admin === other.admin &&
+    agree(one, other, accountOf, writtenAccount) &&
+    (realm === undefined ||
+      agree(
+        one,
+        other,
+        ({ settings }) => settings.optional(realm),
+        ({ component }) => component.attributes[realm]?.toString(),
+      ))
+  );
 }
 
 export function haveSameAccount(one: Holder, other: Holder): boolean {

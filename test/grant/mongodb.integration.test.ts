@@ -44,3 +44,16 @@ it("keeps an account in its auth_source", async () => {
   expect((await team.grant()).status).toBe("in_step");
   expect((await command({ usersInfo: team.username })).users).toEqual([]);
 });
+
+it("revokes the account that a change of auth_source leaves behind", async () => {
+  const team = teamOn(backend());
+  await team.apply(["db/a"]);
+  await team.repo.cli(["generate"]);
+  await team.commit();
+  team.link(["db/a"], { attributes: { auth_source: "db_a" } });
+  expect((await team.repo.cli(["generate"])).stdout).toMatch(/Revoke the account .* --base/);
+  const { accounts } = await team.grant(["--apply", "--base", "HEAD"]);
+  expect(accounts.map(({ status }) => status)).toEqual(["applied", "applied"]);
+  expect((await command({ usersInfo: team.username })).users).toEqual([]);
+  expect((await team.grant()).status).toBe("in_step");
+});

@@ -66,6 +66,8 @@ export interface Admin {
   logsInWith: "password" | "token";
   /** Default: the attribute `username`. */
   accountOf?(component: string, server: ServerName): string;
+  /** The attribute that tells apart two accounts of one name on one server. */
+  realm?: string;
   /** Where the administrator's credentials would go. Default: `url`, or else `host:port`. */
   addressOf?(settings: Settings): string | undefined;
   /** Whether the account logs in without a password, as with a client certificate. */

@@ -29,6 +29,7 @@ interface User {
 export const admin: Admin = {
   service: mongodb,
   logsInWith: "password",
+  realm: "auth_source",
   isPasswordless: (settings) => settings.text("auth_source") === EXTERNAL,
   // With srv, DNS says where the members are, and the port means nothing.
   addressOf: (settings) =>
