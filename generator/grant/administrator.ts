@@ -1,3 +1,4 @@
+import { isLoginRefused, messageOf } from "../../templates/runtime/define/errors.ts";
 import type { Environment } from "../../templates/runtime/environment/environment.ts";
 import type { Settings } from "../../templates/runtime/environment/settings.ts";
 import { grantVariable } from "../stack/grant-variables.ts";
@@ -50,5 +51,20 @@ export function administratorFor(
     admin.logsInWith === "token"
       ? { ...none, token: first }
       : { ...none, username: first, password: second },
+  );
+}
+
+/** Half a login is tried, since a backend may need no more. If it fails, this names the other half. */
+export function blameUnset({ component, admin }: Holder, login: Settings, error: unknown): unknown {
+  const unset = (["USERNAME", "PASSWORD"] as const).find(
+    (part) => login.optional(part.toLowerCase()) === undefined,
+  );
+  const wasNeeded =
+    isLoginRefused(error) || /\(null\) is not set|requires authentication/.test(messageOf(error));
+  if (admin.logsInWith === "token" || unset === undefined || !wasNeeded) return error;
+  return new Stop(
+    "failed",
+    `The rights were not read, because ${grantVariable(component.name, unset)} is not set.`,
+    `Set it to the administrator's ${unset.toLowerCase()}.`,
   );
 }

@@ -1,10 +1,11 @@
 import type { LinkConfig } from "../../templates/runtime/define/config.ts";
 import type { Environment } from "../../templates/runtime/environment/environment.ts";
+import type { Settings } from "../../templates/runtime/environment/settings.ts";
 import { explainFailure, timedOut } from "../../templates/runtime/pipeline/failures.ts";
 import type { Administration, Assignment } from "../../templates/runtime/rights/administration.ts";
 import { accountLinks } from "../plan/links-at.ts";
 import { DEFAULT_LIMITS } from "../stack/server-schema.ts";
-import { administratorFor } from "./administrator.ts";
+import { administratorFor, blameUnset } from "./administrator.ts";
 import { accountOf, type Holder, writtenAccount } from "./holder.ts";
 import { type AccountReport, Stop } from "./report.ts";
 
@@ -60,8 +61,9 @@ export async function withAccount(
     stop.signal.addEventListener("abort", () => reject(stop.signal.reason));
   });
   let backend: Administration | undefined;
+  let administrator: Settings | undefined;
   try {
-    const administrator = administratorFor(holder, run.environment, run.requireAddress);
+    administrator = administratorFor(holder, run.environment, run.requireAddress);
     const account = accountOf(holder);
     if (account === undefined) {
       const fix = `Give ${component.name} the attributes username and password.`;
@@ -88,7 +90,8 @@ export async function withAccount(
     backend = await Promise.race([admin.open(assignment), late]);
     const announce = (): void => run.onPlan?.(redacted());
     await Promise.race([work({ holder, assignment, backend, report, announce }), late]);
-  } catch (error) {
+  } catch (cause) {
+    const error = administrator ? blameUnset(holder, administrator, cause) : cause;
     Object.assign(report, error instanceof Stop ? stopped(error) : failed(error, holder));
   } finally {
     clearTimeout(timer);

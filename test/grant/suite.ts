@@ -259,6 +259,19 @@ function describeUsernames(backend, reaches) {
       await reaches(team, { d: "rw" });
     });
 
+    it.each(["USERNAME", "PASSWORD"])(
+      "names the administrator's %s if it is missing",
+      async (part) => {
+        const team = teamOn(backend());
+        team.link(["db/a"]);
+        const env = { GRANT_DB_PASSWORD: "not-the-password", [`GRANT_DB_${part}`]: "" };
+        expect(await team.grant([], { env })).toMatchObject({
+          code: 1,
+          reason: expect.stringContaining(`GRANT_DB_${part} is not set`),
+        });
+      },
+    );
+
     it("gets a rotated password", async () => {
       const team = teamOn(backend());
       await team.apply(["db/a"]);
