@@ -1,4 +1,5 @@
 import { expect, it } from "vitest";
+import { run } from "../support/repo.ts";
 import { startCutter } from "./cutter.ts";
 import { NOWHERE, PASSWORD, teamOn } from "./team.ts";
 
@@ -69,6 +70,16 @@ export function describeMysqlGrant(backend) {
       expect((await team.grant(["db", "--adopt", "--apply"])).reason).toContain(reason);
       await expect(team.script({ env: { GEN_STACK_ADOPT: "db" } })).rejects.toThrow(reason);
     }
+  });
+
+  it("fails when the script is given no client to run", async () => {
+    const team = teamOn(backend());
+    team.link(["db/a"]);
+    await team.repo.cli(["generate"]);
+    const script = team.repo.path(`generated/${team.stack}/grants/db.sh`);
+    const { code, stderr } = await run("sh", [script], { env: team.env });
+    expect(code).not.toBe(0);
+    expect(stderr).toContain("Give the command");
   });
 
   it("still takes the password from a session variable", async () => {
