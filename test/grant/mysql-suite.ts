@@ -58,6 +58,24 @@ export function describeMysqlGrant(backend) {
     expect(await isAlive()).toBe(false);
   });
 
+  it("takes what it may, ends the sessions and says that the account is locked, if one right is not the administrator's", async () => {
+    const team = teamOn(backend());
+    await team.apply(["db/a", { to: "db/b", access: "write" }]);
+    const isAlive = await backend().openSession(team);
+    await sql(`create user deputy identified by 'deputy-secret'; grant select on mysql.* to deputy;
+      grant create user, process, super on *.* to deputy; grant all on \`db\\_b\`.* to deputy with grant option`);
+    team.link(["db/b"]);
+    const env = { GRANT_DB_USERNAME: "deputy", GRANT_DB_PASSWORD: "deputy-secret" };
+    expect(await team.grant(["--apply"], { env })).toMatchObject({
+      code: 1,
+      reason: expect.stringContaining("stays locked"),
+    });
+    expect(await isAlive()).toBe(false);
+    expect(await sql(`show grants for ${team.username}`)).not.toContain("INSERT");
+    await team.apply(["db/b"]);
+    expect(await team.reach()).toEqual({ ...NOWHERE, b: "r" });
+  });
+
   it("never adopts a definer, or a username that exists for another host", async () => {
     const [definer, local] = [teamOn(backend()), teamOn(backend())];
     await sql(`create user ${definer.username}, ${local.username}@'10.%';

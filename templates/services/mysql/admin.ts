@@ -1,3 +1,4 @@
+import { ToolError } from "gen-stack/runtime";
 import driver from "mysql2";
 import {
   type AccountState,
@@ -5,6 +6,7 @@ import {
   type Administration,
   type Assignment,
   isMark,
+  messageOf,
   ownerIn,
 } from "../../runtime/rights/index.ts";
 import { type Dialect, MARIADB, MYSQL } from "./admin-dialects.ts";
@@ -135,6 +137,7 @@ class MysqlAdministration implements Administration {
 
   async #lockAndRevoke(held: Held[]): Promise<void> {
     await this.#session.query(`alter user ${this.#user} account lock`);
+    let refused: unknown;
     // One revoke can take other privileges with it, so the list is read again after each place.
     for (const place of new Set(this.#difference(held).surplus.map(({ on }) => on))) {
       const left = this.#difference((await this.#find()).held).surplus.filter(
@@ -145,10 +148,25 @@ class MysqlAdministration implements Administration {
       const lists =
         place && !names.includes("ALL PRIVILEGES") ? [names.join(", ")] : names.toReversed();
       const on = place ? ` on ${place}` : "";
-      await this.#session.run(
-        lists.filter(Boolean).map((list) => `revoke ${list}${on} from ${this.#user}`),
-      );
+      await this.#session
+        .run(lists.filter(Boolean).map((list) => `revoke ${list}${on} from ${this.#user}`))
+        .catch((error: unknown) => {
+          if (!(error instanceof ToolError) || error.retry) throw error;
+          refused ??= error;
+        });
     }
+    if (!refused) return;
+    // The lock keeps only new sessions from what could not be taken.
+    const sessions = await this.#session.endSessionsOf(this.#assignment.account).then(
+      () => "",
+      (error: unknown) => ` ${messageOf(error)}`,
+    );
+    throw new ToolError(
+      `${messageOf(refused)} The account stays locked until that right is taken away.${sessions}`,
+      {
+        next: "The administrator needs that right with the grant option, or that role with the admin option.",
+      },
+    );
   }
 
   #difference(held: Held[]): Difference {
