@@ -43,7 +43,8 @@ export async function reconcile(run: Run, session: Session): Promise<void> {
     if (run.apply) report.warnings.push(...(await backend.proveLogin()));
   } else if ("value" in password) {
     await logIn(holder.admin, assignment).catch((error: unknown) => {
-      const fix = "Check the backend's login rules, and the component's TLS settings.";
+      const fix =
+        "Check that what the links name exists, the backend's login rules, and the component's TLS settings.";
       throw new Stop(
         "failed",
         `The rights are as linked, but the account cannot use them: ${messageOf(error)}`,

@@ -76,6 +76,16 @@ export function describeMysqlGrant(backend) {
     expect(await team.reach()).toEqual({ ...NOWHERE, b: "r" });
   });
 
+  it("says to look for a linked database that does not exist", async () => {
+    const team = teamOn({ ...backend(), scope: () => ({ type: "database" }) });
+    team.link(["db/a"]);
+    expect(await team.grant(["--apply"])).toMatchObject({
+      code: 1,
+      reason: expect.stringContaining("Unknown database 'a'"),
+      fix: expect.stringContaining("exists"),
+    });
+  });
+
   it("never adopts a definer, or a username that exists for another host", async () => {
     const [definer, local] = [teamOn(backend()), teamOn(backend())];
     await sql(`create user ${definer.username}, ${local.username}@'10.%';
