@@ -30,7 +30,7 @@ await build({
     cli: "generator/cli/main.ts",
     index: "generator/index.ts",
     runtime: "templates/runtime/index.ts",
-    "write-index": "generator/catalog/write-index.ts",
+    "write-index": "generator/pipeline/catalog/write-index.ts",
     ...entriesFor("pin"),
     ...entriesFor("admin"),
   },
@@ -47,7 +47,7 @@ await build({
 // Each is loaded only for a stack that links its service, and synchronously, hence CommonJS.
 await build({
   ...common,
-  entryPoints: { ...entriesFor("derive"), ...entriesFor("rights") },
+  entryPoints: { ...entriesFor("derive"), ...entriesFor("operators"), ...entriesFor("rights") },
   outdir: "dist",
   outExtension: { ".js": ".cjs" },
   format: "cjs",

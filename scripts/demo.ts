@@ -1,6 +1,6 @@
 // A tour against a real, embedded Postgres. It works in a temporary copy of the example stack.
 import { cpSync, readFileSync, rmSync } from "node:fs";
-import { connect } from "../generator/client/connect.ts";
+import { connect } from "../generator/bundle/client/connect.ts";
 import { startPostgres } from "../test/support/backends/postgres.ts";
 import setUp from "../test/support/global-setup.ts";
 import { CLI, createRepo, mustRun } from "../test/support/repo.ts";

@@ -1,11 +1,15 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import type { Catalog } from "../generator/catalog/catalog.ts";
-import { argumentNames, attributeFacts, describeType } from "../generator/catalog/entry.ts";
-import { isService, type ServiceType } from "../generator/catalog/types.ts";
-import { PACKAGE_ROOT } from "../generator/package-root.ts";
-import { ESCAPERS } from "../generator/render/escape.ts";
-import { sortedBy } from "../generator/sorting.ts";
+import { PACKAGE_ROOT } from "../generator/foundation/package-root.ts";
+import { sortedBy } from "../generator/foundation/sorting.ts";
+import { ESCAPERS } from "../generator/foundation/text/escape.ts";
+import type { Catalog } from "../generator/pipeline/catalog/catalog.ts";
+import {
+  argumentNames,
+  attributeFacts,
+  describeType,
+} from "../generator/pipeline/catalog/entry.ts";
+import { isService, type ServiceType } from "../generator/pipeline/catalog/types.ts";
 
 export const REFERENCE_FILE = join(PACKAGE_ROOT, "docs/tools.md");
 

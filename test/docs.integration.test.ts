@@ -2,8 +2,8 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "n
 import { dirname, join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { createProgram } from "../generator/cli/program.ts";
+import { PACKAGE_ROOT } from "../generator/foundation/package-root.ts";
 import { generate } from "../generator/index.ts";
-import { PACKAGE_ROOT } from "../generator/package-root.ts";
 import { blocksOf, filesOf } from "./support/docs.ts";
 import { GIT_ENV } from "./support/git.ts";
 import { serveHttp } from "./support/http-server.ts";

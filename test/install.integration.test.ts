@@ -1,7 +1,7 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
-import { PACKAGE_ROOT } from "../generator/package-root.ts";
+import { PACKAGE_ROOT } from "../generator/foundation/package-root.ts";
 import { commitAll } from "./support/git.ts";
 import { createRepo, mustRun, tempFolder } from "./support/repo.ts";
 import { shop } from "./support/stacks.ts";

@@ -1,5 +1,5 @@
-import { codeOf, messageOf } from "../../templates/runtime/define/errors.ts";
-import { failure, GenStackError } from "../diagnostics/diagnostic.ts";
+import { codeOf, messageOf } from "../../templates/runtime/for-generator.ts";
+import { failure, GenStackError } from "../foundation/diagnostics/diagnostic.ts";
 
 /** A fault of the input or the file system as diagnostics. Anything else is a bug, and is thrown. */
 export function explain(error: unknown): GenStackError {

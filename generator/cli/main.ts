@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import type { GenStackError } from "../diagnostics/diagnostic.ts";
-import { closest } from "../diagnostics/suggest.ts";
+import type { GenStackError } from "../foundation/diagnostics/diagnostic.ts";
+import { closest } from "../foundation/diagnostics/suggest.ts";
 import { explain } from "./failures.ts";
 import { finish } from "./output.ts";
 import { createProgram } from "./program.ts";

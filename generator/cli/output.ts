@@ -1,5 +1,5 @@
-import type { Diagnostic } from "../diagnostics/diagnostic.ts";
-import { formatAnnotation, formatDiagnostic, printable } from "../diagnostics/format.ts";
+import type { Diagnostic } from "../foundation/diagnostics/diagnostic.ts";
+import { formatAnnotation, formatDiagnostic, printable } from "../foundation/diagnostics/format.ts";
 
 const COLOURS = { red: 31, green: 32, yellow: 33 };
 

@@ -1,17 +1,23 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
-import { PACKAGE_ROOT } from "../package-root.ts";
-import { addAuditCommand } from "./audit-command.ts";
-import { addCatalogCommand } from "./catalog-command.ts";
-import { addConnectCommand } from "./connect-command.ts";
-import { addGitOpsCommands } from "./gitops-commands.ts";
-import { addGrantCommand } from "./grant-command.ts";
-import { addGraphCommand } from "./graph-command.ts";
-import { addInputCommands } from "./input-commands.ts";
-import { addPinCommand } from "./pin-command.ts";
-import { addServerCommands } from "./server-commands.ts";
-import { addStackCommands } from "./stack-commands.ts";
+import { addAuditCommand } from "../commands/audit/cli.ts";
+import { addBuildCommand } from "../commands/build/cli.ts";
+import { addCatalogCommand } from "../commands/catalog/cli.ts";
+import { addConnectCommand } from "../commands/connect/cli.ts";
+import { addDiffCommand } from "../commands/diff/cli.ts";
+import { addGenerateCommand } from "../commands/generate/cli.ts";
+import { addGitHubCommands } from "../commands/github/cli.ts";
+import { addGrantCommand } from "../commands/grant/cli.ts";
+import { addGraphCommand } from "../commands/graph/cli.ts";
+import { addImportCommand } from "../commands/import/cli.ts";
+import { addInitCommand } from "../commands/init/cli.ts";
+import { addPinCommand } from "../commands/pin/cli.ts";
+import { addSecretsCommand } from "../commands/secrets/cli.ts";
+import { addServeCommands } from "../commands/serve/cli.ts";
+import { addValidateCommand } from "../commands/validate/cli.ts";
+import { addVerifyCommand } from "../commands/verify/cli.ts";
+import { PACKAGE_ROOT } from "../foundation/package-root.ts";
 
 export function createProgram(): Command {
   const { version, description } = JSON.parse(
@@ -24,15 +30,21 @@ export function createProgram(): Command {
     .configureHelp({ showGlobalOptions: true })
     .helpCommand(true)
     .exitOverride();
-  addStackCommands(program);
-  addServerCommands(program);
-  addGitOpsCommands(program);
+  addGenerateCommand(program);
+  addValidateCommand(program);
+  addBuildCommand(program);
+  addVerifyCommand(program);
+  addServeCommands(program);
+  addInitCommand(program);
+  addDiffCommand(program);
+  addGitHubCommands(program);
   addGrantCommand(program);
   addPinCommand(program);
   addCatalogCommand(program);
   addConnectCommand(program);
   addGraphCommand(program);
-  addInputCommands(program);
+  addImportCommand(program);
+  addSecretsCommand(program);
   addAuditCommand(program);
   return program;
 }

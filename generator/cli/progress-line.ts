@@ -1,4 +1,4 @@
-import type { Progress } from "../progress.ts";
+import type { Progress } from "../foundation/progress.ts";
 
 const CLEAR_LINE = "\r\x1b[K";
 

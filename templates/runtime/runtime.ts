@@ -1,6 +1,6 @@
+import type { Additions, Toolbox } from "./additions.ts";
 import type { ServerConfig } from "./define/config.ts";
 import type { Environment } from "./environment/environment.ts";
-import type { Additions, Toolbox } from "./extension.ts";
 import { Approvals } from "./pipeline/approval.ts";
 import { Audit } from "./pipeline/audit.ts";
 import { Limiter } from "./pipeline/limiter.ts";
@@ -19,6 +19,14 @@ export interface Runtime {
   log(message: string): void;
 }
 
+/** The running half of a feature. Only the stacks that use the feature have it in their bundle. */
+export type Extension = (runtime: Runtime) => Additions | Promise<Additions>;
+
+/** All that a generated `server.ts` passes to `startServer`. */
+export interface ServerOptions extends ServerConfig {
+  extensions?: Extension[];
+}
+
 export interface Listener {
   /** Settles when the client has gone for good. */
   ended: Promise<void>;
@@ -27,7 +35,7 @@ export interface Listener {
 }
 
 export async function createRuntime(
-  config: ServerConfig,
+  config: ServerOptions,
   environment: Environment,
   log: Runtime["log"],
 ): Promise<Runtime> {

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { ServerConfig } from "./define/config.ts";
 import { messageOf } from "./define/errors.ts";
 import { Environment } from "./environment/environment.ts";
 import { type Flags, parseFlags, USAGE } from "./flags.ts";
+import type { ServerOptions } from "./runtime.ts";
 import { added, createRuntime, type Runtime } from "./runtime.ts";
 import { claimStdout } from "./transports/stdout.ts";
 
@@ -10,7 +10,7 @@ import { claimStdout } from "./transports/stdout.ts";
 const CLOSE_MS = 3000;
 
 /** Runs a generated server with the process's flags and variables, then ends the process. */
-export async function startServer(config: ServerConfig): Promise<void> {
+export async function startServer(config: ServerOptions): Promise<void> {
   const environment = new Environment(process.env);
   const log = (message: string): void => {
     process.stderr.write(`${config.stack}: ${environment.redactor.text(message)}\n`);
@@ -26,7 +26,7 @@ export async function startServer(config: ServerConfig): Promise<void> {
 }
 
 async function run(
-  config: ServerConfig,
+  config: ServerOptions,
   flags: Flags,
   environment: Environment,
   log: Runtime["log"],

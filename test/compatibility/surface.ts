@@ -1,8 +1,8 @@
-import { curatedCatalog } from "../../generator/catalog/catalog.ts";
-import { toolsOf } from "../../generator/catalog/types.ts";
 import { createProgram } from "../../generator/cli/program.ts";
 import * as library from "../../generator/index.ts";
-import { CALL, CALL_WRITE, SEARCH } from "../../templates/extensions/tool_search/declarations.ts";
+import { curatedCatalog } from "../../generator/pipeline/catalog/catalog.ts";
+import { toolsOf } from "../../generator/pipeline/catalog/types.ts";
+import { CALL, CALL_WRITE, SEARCH } from "../../templates/extensions/tool-search/declarations.ts";
 import { USAGE } from "../../templates/runtime/flags.ts";
 import * as runtime from "../../templates/runtime/index.ts";
 

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, expect, it } from "vitest";
-import { compareAccess } from "../../generator/diff/access.ts";
+import { compareAccess } from "../../generator/access/diff/access.ts";
 import { RateLimit } from "../../templates/runtime/pipeline/rate-limit.ts";
 import { startNotes } from "../support/backends/notes.ts";
 import { startFakeHttp } from "../support/fake-http.ts";
@@ -84,7 +84,7 @@ it.each([
   [keyed({ key: "${DB_PASSWORD}" }), "used for something else"],
   [keyed({ allow: ["valkey_*"] }), "matches no tool"],
   [shop({ to: "stack_agent", shell: true }), "approve or write"],
-  [shop({ to: "db", tables: { a: "all" } }), "one Postgres database"],
+  [shop({ to: "db", tables: { a: "all" } }), "takes no tables"],
   [shop("db", { to: "db/orders", tables: { a: "all" } }), "the whole of db"],
   [queried("select $1"), "$1 has no parameter"],
 ])("refuses a stack that could not hold (%#)", (stack, expected) => {
@@ -121,7 +121,11 @@ it.each([
     compareAccess(accessOf(before), accessOf(after)).filter(
       ({ direction }) => direction === "widen",
     );
-  expect(gains(less, more)[0].text).toContain(expected);
+  expect(
+    gains(less, more)
+      .map(({ text }) => text)
+      .join("\n"),
+  ).toContain(expected);
   expect(gains(more, less)).toEqual([]);
 });
 

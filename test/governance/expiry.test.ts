@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { describe, expect, it } from "vitest";
-import { compareAccess } from "../../generator/diff/access.ts";
-import { comparePolicy } from "../../generator/diff/policy.ts";
+import { compareAccess } from "../../generator/access/diff/access.ts";
+import { comparePolicy } from "../../generator/access/diff/policy.ts";
 import { generate, validate, verify } from "../../generator/index.ts";
 import { serveHttp } from "../support/http-server.ts";
 import { createRepo } from "../support/repo.ts";

@@ -153,7 +153,7 @@ it("revokes nothing while a current stack, which may use the account, cannot be 
 });
 
 it("checks, applies and revokes through the step of the workflow that init writes", async () => {
-  const { grant } = parse(readFileSync("templates/init/gen-stack-grant.yml", "utf8")).jobs;
+  const { grant } = parse(readFileSync("templates/text/init/gen-stack-grant.yml", "utf8")).jobs;
   expect(grant).toMatchObject({
     if: expect.stringContaining("default_branch"),
     environment: "grant-${{ inputs.stack }}",

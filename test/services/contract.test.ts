@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
-import { unportable } from "../../generator/catalog/portable.ts";
+import { unportable } from "../../generator/pipeline/catalog/portable.ts";
 import { freePort } from "../support/backends/process.ts";
 import {
   exampleComponent,

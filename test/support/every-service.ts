@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { curatedCatalog } from "../../generator/catalog/catalog.ts";
-import { PACKAGE_ROOT } from "../../generator/package-root.ts";
+import { PACKAGE_ROOT } from "../../generator/foundation/package-root.ts";
+import { curatedCatalog } from "../../generator/pipeline/catalog/catalog.ts";
 
 export const SERVICE_TYPES = curatedCatalog().index.types.filter((type) => type.service);
 

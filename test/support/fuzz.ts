@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { GenStackError } from "../../generator/diagnostics/diagnostic.ts";
+import { GenStackError } from "../../generator/foundation/diagnostics/diagnostic.ts";
 
 const SYNTAX = [
   "",

@@ -1,7 +1,7 @@
-import { DEFAULT_LIMITS } from "../../generator/stack/server-schema.ts";
+import { DEFAULT_LIMITS } from "../../generator/pipeline/stack/server-schema.ts";
+import { Reach } from "../../templates/runtime/define/reach.ts";
 import { Environment } from "../../templates/runtime/environment/environment.ts";
 import { Settings } from "../../templates/runtime/environment/settings.ts";
-import { Reach } from "../../templates/runtime/pipeline/reach.ts";
 import { plan } from "./stacks.ts";
 
 /** Runs a service's `probe`, `inventory`, `excessRights` or `schema` on a stack's first link. */

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { PACKAGE_ROOT } from "../../generator/package-root.ts";
+import { PACKAGE_ROOT } from "../../generator/foundation/package-root.ts";
 import { mustRun } from "./repo.ts";
 
 /**

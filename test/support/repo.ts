@@ -11,7 +11,7 @@ import {
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { stringify } from "yaml";
-import { PACKAGE_ROOT } from "../../generator/package-root.ts";
+import { PACKAGE_ROOT } from "../../generator/foundation/package-root.ts";
 
 export const CLI = join(PACKAGE_ROOT, "dist/cli.js");
 

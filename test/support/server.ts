@@ -1,5 +1,5 @@
 import { afterAll } from "vitest";
-import { connect } from "../../generator/client/connect.ts";
+import { connect } from "../../generator/bundle/client/connect.ts";
 import { build, generate } from "../../generator/index.ts";
 import { createRepo } from "./repo.ts";
 

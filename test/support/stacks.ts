@@ -1,8 +1,8 @@
-import { curatedCatalog } from "../../generator/catalog/catalog.ts";
-import { planStack } from "../../generator/plan/plan.ts";
-import { renderStack } from "../../generator/render/render.ts";
-import { readStack } from "../../generator/stack/read.ts";
-import { Source } from "../../generator/yaml/source.ts";
+import { Source } from "../../generator/foundation/yaml/source.ts";
+import { curatedCatalog } from "../../generator/pipeline/catalog/catalog.ts";
+import { planStack } from "../../generator/pipeline/plan/plan.ts";
+import { renderStack } from "../../generator/pipeline/render/render.ts";
+import { readStack } from "../../generator/pipeline/stack/read.ts";
 
 /** A stack with one of each core service, and the given links from mcp. */
 export function shop(...links) {

@@ -6,6 +6,7 @@
 #
 #   sh cluster.sh kubectl --context NAME
 set -eu
+: "${1:?Give the command that reaches the server, such as kubectl --context NAME.}"
 
 name='gen-stack:mcp:everything-mcp:cluster'
 now=$(date +%s)

@@ -7,6 +7,7 @@
 #
 # The server is sent only hashes of the password, because other accounts can read statement text.
 set -eu
+: "${1:?Give the command that reaches the server, such as mysql -h HOST -u ADMIN -p.}"
 
 : "${INVENTORY_PASSWORD:?Set it to the password that the account should have.}"
 settings=$(perl - GEN_STACK_ADOPT <<'PERL'

@@ -9,6 +9,7 @@
 # It refuses a user that it did not make. To take one over, set GEN_STACK_ADOPT=jobs.
 
 set -eu
+: "${1:?Give the command that reaches the server, such as rabbitmqctl.}"
 
 account='agent'
 password="${JOBS_PASSWORD:?Set it to the password that the account should have.}"

@@ -10,6 +10,7 @@ import { withoutPasswords } from "gen-stack/services/postgres/statement-text.ts"
 
 const DATABASE = {
   type: "string",
+  scope: "database",
   minLength: 1,
   pattern: "^[^\\u0000]*$",
   description: "The database. May be left out when only one is linked.",
@@ -31,6 +32,7 @@ export const pgListDatabases = defineTool(postgres, {
     "Lists the databases that you may use, with owner and size. Start here when you do not know " +
     "which database holds the data.",
   access: "read",
+  unscoped: "The handler lists only the databases in reach.",
   input: PAGING,
   async handler(input, call) {
     return page("databases", await listDatabases(call), input, call.limits);
@@ -112,7 +114,11 @@ export const pgActivity = defineTool(postgres, {
     "it. Use it when the database is slow or queries hang.",
   access: "read",
   input: {
-    database: { ...DATABASE, description: "Only this database." },
+    database: {
+      ...DATABASE,
+      scope: { kind: "database", optional: true },
+      description: "Only this database.",
+    },
     include_idle: { type: "boolean", description: "Also show idle sessions." },
     ...PAGING,
   },

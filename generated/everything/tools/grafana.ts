@@ -41,6 +41,7 @@ export const grafanaListDashboards = defineTool(grafana, {
     "Lists dashboards with their uid, folder and tags. Use it to find the dashboard of a " +
     "service, then read it to learn which queries its owners watch.",
   access: "read",
+  unscoped: "Only Grafana knows which folder lies in which, so the handler filters by its tree.",
   input: {
     search: { type: "string", description: "Only titles that contain this, in any case." },
     tag: { type: "string", description: "Only those with this tag." },
@@ -58,6 +59,7 @@ export const grafanaGetDashboard = defineTool(grafana, {
     "Returns a dashboard's variables, and each panel's title, data source and queries. Layout " +
     "and styling are left out. It returns no data: run the queries on their data source.",
   access: "read",
+  unscoped: "Only Grafana knows a dashboard's folder, which readDashboard checks.",
   input: { uid: { ...UID, description: "From the list of dashboards." }, ...PAGING },
   required: ["uid"],
   async handler(input, call) {
@@ -74,6 +76,7 @@ export const grafanaListDatasources = defineTool(grafana, {
     "Lists the data sources with their uid, type and address. Use it to learn which backend a " +
     "panel queries. They belong to no folder, so it is refused where access is limited to folders.",
   access: "read",
+  unscoped: "Data sources are in no folder, so the handler refuses a confined link.",
   input: PAGING,
   async handler(input, call) {
     if (call.reach.confined) {
@@ -101,6 +104,7 @@ export const grafanaGetAlerts = defineTool(grafana, {
     "Lists the alert rules that Grafana itself evaluates, firing first, each with up to 10 of " +
     "its active instances. Rules that live in Prometheus or Loki are not among them.",
   access: "read",
+  unscoped: "Only Grafana knows which folder lies in which, so the handler filters by its tree.",
   input: {
     state: { type: "string", enum: ["firing", "pending", "recovering", "inactive"] },
     search: { type: "string", description: "Only names that contain this, in any case." },
@@ -117,6 +121,7 @@ export const grafanaListFolders = defineTool(grafana, {
     "Lists folders and subfolders with their uid and path. Use a uid to narrow the list of " +
     "dashboards or alerts.",
   access: "read",
+  unscoped: "The handler lists only the folders in reach.",
   input: PAGING,
   handler: async (input, call) =>
     page("folders", (await Folders.load(call)).inReach(), input, call.limits),
@@ -131,6 +136,7 @@ export const grafanaCreateAnnotation = defineTool(grafana, {
   access: "write",
   destructive: false,
   idempotent: false,
+  unscoped: "Only Grafana knows a dashboard's folder, which readDashboard checks.",
   input: {
     text: { type: "string", minLength: 1 },
     dashboard_uid: UID,

@@ -14,11 +14,16 @@ import {
 
 const TOPIC = {
   type: "string",
+  scope: "topic",
   pattern: "^[A-Za-z0-9._-]{1,249}$",
   description: "The topic. May be left out when only one is linked.",
 } as const;
 
-const ONLY_TOPIC = { ...TOPIC, description: "Only this topic." } as const;
+const ONLY_TOPIC = {
+  ...TOPIC,
+  scope: { kind: "topic", optional: true },
+  description: "Only this topic.",
+} as const;
 
 export const kafkaListTopics = defineTool(kafka, {
   name: "kafka_list_topics",
@@ -27,6 +32,7 @@ export const kafkaListTopics = defineTool(kafka, {
     "Lists the topics that you may use, and flags those with offline or under-replicated " +
     "partitions. Start here.",
   access: "read",
+  unscoped: "The handler lists only the topics in reach.",
   input: {
     search: { type: "string", description: "Only names that contain this, in any case." },
     ...PAGING,

@@ -10,6 +10,7 @@ import { guardStages } from "gen-stack/services/mongodb/stages.ts";
 
 const DATABASE = {
   type: "string",
+  scope: "database",
   pattern: '^[^/\\\\. "$\\u0000]+$',
   description: "The database. May be left out when only one is linked.",
 } as const;
@@ -33,6 +34,7 @@ export const mongoListDatabases = defineTool(mongodb, {
     "Lists the databases that you may use, with their sizes. Start here when you do not know " +
     "which one holds the data.",
   access: "read",
+  unscoped: "The handler lists only the databases in reach.",
   input: PAGING,
   async handler(input, call) {
     return page("databases", await listDatabases(call), input, call.limits);

@@ -10,6 +10,7 @@ import { chooseDatabase, readCatalog } from "gen-stack/services/mysql/session.ts
 
 const DATABASE = {
   type: "string",
+  scope: "database",
   minLength: 1,
   maxLength: 64,
   description: "The database. May be left out when only one is linked.",
@@ -28,6 +29,7 @@ export const mysqlListDatabases = defineTool(mysql, {
   description:
     "Lists the databases that you may use. Start here when you do not know which one holds the data.",
   access: "read",
+  unscoped: "The handler lists only the databases in reach.",
   input: PAGING,
   async handler(input, call) {
     return page("databases", await listDatabases(call), input, call.limits);

@@ -20,12 +20,18 @@ import {
 
 const IN_VHOST = {
   type: "string",
+  scope: { kind: "vhost", optional: true },
   minLength: 1,
   description: "Only this virtual host. Default: all in reach.",
 } as const;
 
 const QUEUE = {
-  queue: { type: "string", minLength: 1, description: "The queue's name." },
+  queue: {
+    type: "string",
+    scope: { kind: "queue", within: "vhost" },
+    minLength: 1,
+    description: "The queue's name.",
+  },
   vhost: {
     type: "string",
     minLength: 1,
@@ -49,6 +55,7 @@ export const rmqOverview = defineTool(rabbitmq, {
     "Gives the version and the totals of queues, waiting messages and consumers, and where the " +
     "link covers the whole broker, each node's memory and disk alarms. Start here.",
   access: "read",
+  unscoped: "The handler withholds what lies outside a confined link.",
   input: {},
   handler: (_input, call) => readOverview(call),
 });
@@ -169,8 +176,10 @@ export const rmqPublish = defineTool(rabbitmq, {
   access: "write",
   destructive: false,
   idempotent: false,
+  unscoped: "With exchange in place of queue, the handler requires the whole virtual host.",
   input: {
     ...QUEUE,
+    queue: { ...QUEUE.queue, scope: { kind: "queue", within: "vhost", optional: true } },
     exchange: { type: "string", description: "Instead of queue." },
     routing_key: { type: "string", description: "With exchange." },
     payload: { type: "string" },

@@ -9,6 +9,7 @@ import { putObject } from "gen-stack/services/s3/write.ts";
 
 const BUCKET = {
   type: "string",
+  scope: "bucket",
   description: "Default: the linked one, if there is one.",
 } as const;
 
@@ -34,6 +35,7 @@ export const s3ListBuckets = defineTool(s3, {
   title: "List S3 buckets",
   description: "Lists the buckets in reach. Start here if you do not know a bucket's name.",
   access: "read",
+  unscoped: "The handler lists only the buckets in reach.",
   input: PAGING,
   handler: async (input, call) => page("buckets", await readBuckets(call), input, call.limits),
 });

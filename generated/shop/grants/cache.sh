@@ -9,6 +9,7 @@
 # Valkey forgets users on a restart, so follow it with ACL SAVE or CONFIG REWRITE.
 # It refuses a user that it did not make. To take one over, set GEN_STACK_ADOPT=cache.
 set -eu
+: "${1:?Give the command that reaches the server, such as valkey-cli -h HOST.}"
 
 account='agent'
 database='0'

@@ -8,7 +8,11 @@ import { keyScan, scanCount, scanPage } from "gen-stack/services/valkey/scan.ts"
 import { readHash, readValue, typeOf } from "gen-stack/services/valkey/values.ts";
 
 const KEY = {
-  key: { type: "string", description: "The whole key, with its prefix." },
+  key: {
+    type: "string",
+    scope: { kind: "keyspace", encoding: "key_encoding" },
+    description: "The whole key, with its prefix.",
+  },
   key_encoding: {
     type: "string",
     enum: ["text", "base64"],
@@ -28,6 +32,7 @@ export const valkeyInfo = defineTool(valkey, {
     "Shows memory, clients, hit and eviction counts, persistence and replication. Start here " +
     "when the cache is slow, full or losing keys.",
   access: "read",
+  unscoped: "The handler shows facts about the server, and no key.",
   input: {
     section: {
       type: "string",
@@ -47,6 +52,7 @@ export const valkeyDbsize = defineTool(valkey, {
     "Counts the keys that you may read. Use it to judge the size before scanning. If complete " +
     "is false, there are more than were counted.",
   access: "read",
+  unscoped: "The handler counts only the keys in reach.",
   input: {},
   async handler(_input, call) {
     if (call.reach.confined)
@@ -65,6 +71,7 @@ export const valkeyScanKeys = defineTool(valkey, {
     "Lists the keys that match a pattern, in no order and without blocking the server. While " +
     "truncated is true, call again with next_cursor, even after an empty page.",
   access: "read",
+  unscoped: "The handler lists only the keys in reach.",
   input: {
     pattern: { type: "string", description: "A glob over the whole key, such as session:*." },
     type: { type: "string", enum: ["string", "hash", "list", "set", "zset", "stream"] },

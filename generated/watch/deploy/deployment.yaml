@@ -30,7 +30,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "watch-mcp:fbbdae60b681b29a"
+          image: "watch-mcp:6f32a0b542a9ff87"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -1,8 +1,5 @@
-import type { Caller } from "../../runtime/define/caller.ts";
-import { refusal, ToolError } from "../../runtime/define/errors.ts";
-import { isRecord } from "../../runtime/define/schema.ts";
-import type { Instance } from "../../runtime/pipeline/instance.ts";
-import type { Runtime } from "../../runtime/runtime.ts";
+import type { Caller, Instance, Runtime } from "../../runtime/for-extensions.ts";
+import { isRecord, refusal, ToolError } from "../../runtime/for-extensions.ts";
 import { WAIT_MS } from "./issuer.ts";
 
 const GRANT = "urn:ietf:params:oauth:grant-type:token-exchange";

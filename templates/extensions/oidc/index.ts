@@ -1,4 +1,4 @@
-import type { Extension, HttpRoute } from "../../runtime/extension.ts";
+import type { Extension, HttpRoute } from "../../runtime/for-extensions.ts";
 import { clientsByCaller, type Exchange } from "./exchange.ts";
 import { discovery } from "./issuer.ts";
 import { checkTokens, SCOPES } from "./tokens.ts";

@@ -1,5 +1,5 @@
 import { createRemoteJWKSet, type JWTVerifyGetKey } from "jose";
-import { isRecord } from "../../runtime/define/schema.ts";
+import { isRecord } from "../../runtime/for-extensions.ts";
 
 export const WAIT_MS = 5000;
 /** A token with an unknown key makes the server fetch the keys again, but no more often than this. */

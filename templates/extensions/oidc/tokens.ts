@@ -1,8 +1,6 @@
 import { errors, type JWTPayload, type JWTVerifyGetKey, jwtVerify } from "jose";
-import type { Caller } from "../../runtime/define/caller.ts";
-import { messageOf } from "../../runtime/define/errors.ts";
-import type { TokenCheck } from "../../runtime/extension.ts";
-import { HttpRefusal } from "../../runtime/transports/http-messages.ts";
+import type { Caller, TokenCheck } from "../../runtime/for-extensions.ts";
+import { HttpRefusal, messageOf } from "../../runtime/for-extensions.ts";
 
 export const SCOPES = { read: "mcp:read", write: "mcp:write" };
 

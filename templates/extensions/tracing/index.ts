@@ -3,8 +3,8 @@ import { W3CTraceContextPropagator } from "@opentelemetry/core";
 import { OTLPTraceExporter } from "@opentelemetry/exporter-trace-otlp-http";
 import { resourceFromAttributes } from "@opentelemetry/resources";
 import { BasicTracerProvider, BatchSpanProcessor } from "@opentelemetry/sdk-trace-base";
-import { messageOf } from "../../runtime/define/errors.ts";
-import type { Extension } from "../../runtime/extension.ts";
+import type { Extension } from "../../runtime/for-extensions.ts";
+import { messageOf } from "../../runtime/for-extensions.ts";
 
 const HEADER = {
   keys: () => ["traceparent"],

@@ -1,4 +1,3 @@
-import type { Extension } from "../extension.ts";
 import type { Caller } from "./caller.ts";
 import type { Json } from "./schema.ts";
 
@@ -64,7 +63,7 @@ export interface ServiceConfig {
   instances: InstanceConfig[];
 }
 
-/** Everything that a generated `server.ts` tells the runtime. */
+/** The stack's links, limits and callers, as a generated `server.ts` states them. */
 export interface ServerConfig {
   stack: string;
   limits: Limits;
@@ -77,5 +76,4 @@ export interface ServerConfig {
     expires?: string;
   })[];
   callsPerMinute?: number;
-  extensions?: Extension[];
 }

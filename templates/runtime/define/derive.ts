@@ -1,5 +1,5 @@
+import type { Declaration } from "./declaration.ts";
 import type { Json } from "./schema.ts";
-import type { Declaration } from "./service.ts";
 
 /** A tool that one component's own data defines, such as an operation in its API document. */
 export type DerivedTool = Declaration & {

@@ -55,3 +55,13 @@ export function codeOf(error: unknown): string | undefined {
   if (!(error instanceof Error)) return undefined;
   return "code" in error && typeof error.code === "string" ? error.code : codeOf(error.cause);
 }
+
+/** Stops a call before it has any effect, so that a person can be asked. */
+export class ApprovalNeeded extends Error {
+  readonly scope: string;
+
+  constructor(scope: string) {
+    super(`A person must approve this write to ${scope}.`);
+    this.scope = scope;
+  }
+}

@@ -3,15 +3,30 @@ export function matchesAny(patterns: readonly string[], name: string): boolean {
   return patterns.some((pattern) => matches(pattern, name));
 }
 
-/** Not a regular expression, which many stars would make backtrack for ever. */
+/**
+ * Walks the pattern and the name together. On a mismatch, the latest `*` takes one more character
+ * and the walk resumes after it. A regular expression with many stars could backtrack for ever.
+ */
 function matches(pattern: string, name: string): boolean {
-  let [at, position, star, resume] = [0, 0, -1, 0];
-  while (position < name.length) {
-    if (pattern[at] === "*") [star, resume, at] = [at, position, at + 1];
-    else if (pattern[at] === "?" || pattern[at] === name[position])
-      [at, position] = [at + 1, position + 1];
-    else if (star === -1) return false;
-    else [at, position, resume] = [star + 1, resume + 1, resume + 1];
+  let inPattern = 0;
+  let inName = 0;
+  let star: { inPattern: number; takesUpTo: number } | undefined;
+  while (inName < name.length) {
+    const wanted = pattern[inPattern];
+    if (wanted === "*") {
+      star = { inPattern, takesUpTo: inName };
+      inPattern += 1;
+    } else if (wanted === "?" || wanted === name[inName]) {
+      inPattern += 1;
+      inName += 1;
+    } else if (star) {
+      star.takesUpTo += 1;
+      inPattern = star.inPattern + 1;
+      inName = star.takesUpTo;
+    } else {
+      return false;
+    }
   }
-  return /^\**$/.test(pattern.slice(at));
+  // The name is used up, so only stars may be left of the pattern.
+  return /^\**$/.test(pattern.slice(inPattern));
 }

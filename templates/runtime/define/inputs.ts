@@ -25,3 +25,6 @@ export const SQL_PARAMS = {
     anyOf: [{ type: "string" }, { type: "number" }, { type: "boolean" }, { type: "null" }],
   },
 } as const;
+
+/** A `tools.ts` may use these, and the generator knows them without running it. */
+export const SHARED_INPUTS = { LIMIT, PAGING, TIME, TIME_RANGE, SQL_PARAMS };

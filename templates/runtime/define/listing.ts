@@ -1,6 +1,7 @@
-import type { InstanceConfig, Limits, LinkConfig, Scope } from "./config.ts";
+import type { InstanceConfig, Limits, LinkConfig } from "./config.ts";
+import type { Declaration } from "./declaration.ts";
 import type { Properties, Schema } from "./schema.ts";
-import type { Declaration } from "./service.ts";
+import { describeScope } from "./scope.ts";
 
 /** A tool as `tools/list` shows it. The generator writes `access.json` from the same function. */
 export interface ListedTool {
@@ -17,19 +18,14 @@ export function hasTool(instance: Linked, tool: string): boolean {
   return instance.links.some((link) => link.tools.includes(tool));
 }
 
-export function describeScope({ kind, name, prefix, within }: Scope): string {
-  const own = `${kind} ${JSON.stringify(prefix ? `${name}*` : name)}`;
-  return within ? `${own} in ${describeScope(within)}` : own;
-}
-
 /** `instances` holds every linked component of the tool's type, with or without the tool. */
 export function listTool(tool: Declaration, instances: Linked[], limits: Limits): ListedTool {
   const holders = instances.filter((instance) => hasTool(instance, tool.name));
-  const properties = withLimits(tool.input, limits);
+  const properties = listedInputs(tool.input, limits);
   const required = [...(tool.required ?? [])];
   if (instances.length > 1 && !tool.component) {
     const names = holders.map((instance) => instance.name);
-    properties.instance = { type: "string", enum: names, description: "Which component to use." };
+    properties.instance = instanceInput(names);
     if (holders.length > 1) required.unshift("instance");
   }
   const confinements = holders.flatMap(({ name, links }) => {
@@ -58,12 +54,22 @@ export function listTool(tool: Declaration, instances: Linked[], limits: Limits)
   };
 }
 
-function withLimits(input: Properties, limits: Limits): Record<string, Schema> {
+/** The argument that chooses among several linked components of one type. */
+export function instanceInput(names: string[]): Schema {
+  return { type: "string", enum: names, description: "Which component to use." };
+}
+
+export function withRowLimit(schema: Schema, limits: Limits): Schema {
   const description = `The most results to return. Default: ${limits.rows}.`;
+  return { ...schema, maximum: limits.max_rows, description };
+}
+
+/** Clients get plain JSON Schema, without the marks that only the pipeline reads. */
+function listedInputs(input: Properties, limits: Limits): Record<string, Schema> {
   return Object.fromEntries(
-    Object.entries(input).map(([name, { rowLimit, ...schema }]) => [
+    Object.entries(input).map(([name, { rowLimit, scope: _scope, ...schema }]) => [
       name,
-      rowLimit ? { ...schema, maximum: limits.max_rows, description } : schema,
+      rowLimit ? withRowLimit(schema, limits) : schema,
     ]),
   );
 }

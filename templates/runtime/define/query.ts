@@ -1,6 +1,7 @@
 import type { Caller } from "./caller.ts";
+import type { Declaration } from "./declaration.ts";
 import { refusal } from "./errors.ts";
-import { type Call, type Declaration, defineTool, type Service, type Tool } from "./service.ts";
+import { type Call, defineTool, type Service, type Tool } from "./service.ts";
 
 type Value = string | number | boolean;
 
@@ -53,7 +54,7 @@ function claimOf({ token }: Caller, claim: string): Value {
     typeof value === "string" || typeof value === "boolean" || Number.isSafeInteger(value);
   if (usable && value !== "" && !unverified) return value as Value;
   throw refusal(
-    `This query takes ${claim} from the caller's OIDC token, and this caller has none${unverified ? " that is verified" : ""}.`,
+    `This query takes ${claim} from the caller's access token, and this caller has none${unverified ? " that is verified" : ""}.`,
     "Sign in with a token that has the claim.",
   );
 }

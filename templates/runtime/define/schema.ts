@@ -1,3 +1,4 @@
+/** Any value that JSON can hold. */
 export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
 
 /** The part of JSON Schema that every MCP client accepts. */
@@ -19,6 +20,22 @@ export interface Schema {
   readonly pattern?: string;
   /** Marks the argument that takes its default and maximum from the stack's row limits. */
   readonly rowLimit?: true;
+  /**
+   * Marks the argument that names a sub-component, by its kind, such as `"database"`. The pipeline
+   * refuses a name outside the links before the handler runs, and fills in one that was left out.
+   */
+  readonly scope?: string | ScopeMark;
+}
+
+/** The long form of `Schema.scope`. */
+export interface ScopeMark {
+  readonly kind: string;
+  /** For a kind that lies within another: the argument that names the outer one, and its kind. */
+  readonly within?: string;
+  /** The argument that says `base64` when the name is sent that way. */
+  readonly encoding?: string;
+  /** The argument only narrows the call. If it is left out, the handler must filter by `call.reach`. */
+  readonly optional?: true;
 }
 
 export type Properties = { readonly [name: string]: Schema };
@@ -49,10 +66,13 @@ type ValueOf<S> = S extends { enum: readonly (infer Member)[] }
 
 /** The arguments that a handler receives once they have passed validation against `P`. */
 export type InputOf<P, Required> = {
-  [Name in keyof P as Name extends Required ? Name : never]: ValueOf<P[Name]>;
+  [Name in keyof P as Name extends Required | Filled<P> ? Name : never]: ValueOf<P[Name]>;
 } & {
-  [Name in keyof P as Name extends Required ? never : Name]?: ValueOf<P[Name]>;
+  [Name in keyof P as Name extends Required | Filled<P> ? never : Name]?: ValueOf<P[Name]>;
 };
+
+/** The arguments that the pipeline fills in when a caller leaves them out. */
+type Filled<P> = { [Name in keyof P]: P[Name] extends { scope: string } ? Name : never }[keyof P];
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);

@@ -1,9 +1,8 @@
 import type { Settings } from "../environment/settings.ts";
-import type { Reach } from "../pipeline/reach.ts";
-import type { Comparison } from "../rights/comparison.ts";
-import type { Links } from "../rights/links.ts";
 import type { Caller } from "./caller.ts";
 import type { Limits } from "./config.ts";
+import type { Declaration } from "./declaration.ts";
+import type { Reach } from "./reach.ts";
 import type { InputOf, Properties } from "./schema.ts";
 
 /** What a handler may use during one call. */
@@ -19,46 +18,62 @@ export interface Call<Client = unknown> {
   permitWrite(): Promise<void>;
 }
 
+/** A call that left out the name of a scope. */
+export interface OmittedScope {
+  kind: string;
+  reach: Reach;
+  settings: Settings;
+  /** If the omitted scope encloses one that the call did name: that name. */
+  inner?: string;
+}
+
 export interface Service<Client> {
   /** Runs on first use. Read `settings` for each new connection, so that rotation works. */
   connect(settings: Settings): Client | Promise<Client>;
   close?(client: Client): void | Promise<void>;
+  /** The scope to use where the links leave a choice. The pipeline still checks that it is in reach. */
+  defaultScope?(omitted: OmittedScope): string | undefined;
   /** Logs in to every scope in reach with the cheapest request, and says what answered. */
   probe?(call: Call<Client>): Promise<string>;
   /** The names that exist in reach, by sub-component type, system ones left out. */
   inventory?(call: Call<Client>): Promise<Record<string, string[]>>;
   /** Each right that the account has and its links do not need, as a sentence. */
   excessRights?(call: Call<Client>): Promise<string[]>;
-  /** For curated services that describe their wanted rights, in place of `excessRights`. */
-  compareRights?(call: Call<Client>, links: Links): Promise<Comparison>;
   /** One short line for each table, topic or the like in reach. */
   schema?(call: Call<Client>): Promise<string[]>;
 }
 
-type Effect = { access: "read" } | { access: "write"; destructive: boolean; idempotent: boolean };
-
-/** A tool without its handler: the part that the generator reads and never runs. */
-export type Declaration<P extends Properties = Properties, Required = string> = Effect & {
-  name: string;
-  title: string;
-  description: string;
-  input: P;
-  required?: readonly Required[];
-  /** Set on a tool that belongs to one component, and so takes no `instance`. */
-  component?: string;
-  /** A read tool that also runs an agent's commands, under a link with `shell`. */
-  commands?: true;
-};
-
+/** A tool as `defineTool` returns it: its declaration, its service and its handler. */
 export type Tool = Declaration & {
   service: Service<unknown>;
   handler(input: Record<string, unknown>, call: Call): Promise<object>;
 };
 
+/**
+ * Says how to connect to one kind of backend. Each linked component gets a client of its own.
+ *
+ * @example
+ * export const notes = defineService({ connect: (settings) => createHttpClient(settings) });
+ */
 export function defineService<Client>(service: Service<Client>): Service<Client> {
   return service;
 }
 
+/**
+ * Declares one tool. The generator reads all but the handler without running it, so write those
+ * fields as literals or as constants of the service's folder.
+ *
+ * @example
+ * export const notesRead = defineTool(notes, {
+ *   name: "notes_read",
+ *   title: "Read a notebook",
+ *   description: "Returns the notes in one notebook.",
+ *   access: "read",
+ *   input: { notebook: { type: "string", scope: "notebook" } },
+ *   handler: ({ notebook }, { client, signal }) =>
+ *     client.json({ path: `/notebooks/${pathSegment(notebook)}`, signal }),
+ * });
+ */
 export function defineTool<
   Client,
   const P extends Properties,

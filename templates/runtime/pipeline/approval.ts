@@ -9,16 +9,6 @@ export const APPROVAL_SECONDS = 300;
 const LONGEST_ARGUMENTS = 20_000;
 const ASK_AGAIN = "Nothing was written. Make the call afresh, and a person will be asked again.";
 
-/** Stops a call before it has any effect, so that a person can be asked. */
-export class ApprovalNeeded extends Error {
-  readonly scope: string;
-
-  constructor(scope: string) {
-    super(`A person must approve this write to ${scope}.`);
-    this.scope = scope;
-  }
-}
-
 export class InvalidState extends ToolError {
   constructor() {
     super("The approval is expired or not this server's.", { next: ASK_AGAIN, outcome: "refused" });

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Caller, mayUse } from "../define/caller.ts";
-import type { Limits } from "../define/config.ts";
-import { refusal } from "../define/errors.ts";
+import type { Limits, Scope } from "../define/config.ts";
+import { ApprovalNeeded, refusal } from "../define/errors.ts";
 import type { ListedTool } from "../define/listing.ts";
 import type { Redactor } from "../environment/redactor.ts";
 import { fitResult } from "../results/fit.ts";
-import { ApprovalNeeded, type Approvals, InvalidState } from "./approval.ts";
+import { type Approvals, InvalidState } from "./approval.ts";
 import type { Audit, AuditRecord } from "./audit.ts";
 import type { CallRequest, CallResult } from "./call.ts";
 import { explainFailure, unknownTool } from "./failures.ts";
@@ -13,6 +13,7 @@ import type { Limiter } from "./limiter.ts";
 import { Metrics } from "./metrics.ts";
 import type { RateLimit } from "./rate-limit.ts";
 import type { Entry, Registry, Route } from "./registry.ts";
+import { checkScopes, requireScopes } from "./scope-check.ts";
 import { validateInput } from "./validation.ts";
 
 const LONGEST_ERROR = 2000;
@@ -34,14 +35,14 @@ interface Attempt {
   label: string;
   instance?: string;
   approved?: true;
-  /** Its intent is on record, so it may have had an effect. */
+  /** The write may have started, so a failure must not be marked retryable. */
   writing?: true;
 }
 
 /** Told of each call once it has ended. */
 export type Observer = (request: CallRequest, label: string, record: AuditRecord) => void;
 
-/** The one way to a handler: permission, validation, approval, limits, redaction, audit. */
+/** The one way to a handler: permission, validation, scope, approval, limits, redaction, audit. */
 export class Pipeline {
   readonly metrics = new Metrics();
   readonly observers: Observer[] = [];
@@ -92,17 +93,19 @@ export class Pipeline {
     const { caller, tool, signal } = attempt.request;
     if (!entry || !permits(caller, entry)) throw unknownTool(tool);
     this.#parts.rateLimit?.take(caller.name);
-    const input = await validateInput(entry.listed, attempt.request.arguments);
-    const route = chooseRoute(entry, input.instance);
+    const valid = await validateInput(entry.listed, attempt.request.arguments);
+    const route = chooseRoute(entry, valid.instance);
     attempt.instance = route.instance.name;
-    const permitWrite = (): Promise<void> => this.#permitWrite(attempt, route);
+    const { input, scopes } = checkScopes(entry.tool, valid, route);
+    const permitWrite = (): Promise<void> => this.#permitWrite(attempt, route, scopes);
     if (entry.tool.access === "write") await permitWrite();
     const reach = attempt.approved ? route.reach : route.unapproved;
     const target = { instance: route.instance, reach, caller, signal, permitWrite };
     return this.#parts.limiter.run(target, (call) => entry.tool.handler(input, call));
   }
 
-  async #permitWrite(attempt: Attempt, { approval }: Route): Promise<void> {
+  async #permitWrite(attempt: Attempt, route: Route, scopes: Scope[]): Promise<void> {
+    const { approval } = route;
     const { request } = attempt;
     if (request.caller.access !== "write") {
       throw refusal(
@@ -112,6 +115,8 @@ export class Pipeline {
     }
     if (approval && (await this.#parts.approvals.redeem(request))) attempt.approved = true;
     if (approval?.always && !attempt.approved) throw new ApprovalNeeded(approval.scopes);
+    // Where only some links need approval, this asks for it if the call names one of those.
+    if (!attempt.approved) requireScopes(route.unapproved, scopes);
     await this.#parts.audit.recordIntent(recordOf(attempt, "intent"));
     attempt.writing = true;
   }

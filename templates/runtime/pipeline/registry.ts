@@ -1,11 +1,11 @@
 import type { Limits, LinkConfig, ServerConfig } from "../define/config.ts";
 import { expiriesOf } from "../define/expiry.ts";
 import { hasTool, type ListedTool, listTool } from "../define/listing.ts";
+import { Reach } from "../define/reach.ts";
 import { isRecord } from "../define/schema.ts";
 import type { Tool } from "../define/service.ts";
 import type { Environment } from "../environment/environment.ts";
 import { Instance } from "./instance.ts";
-import { Reach } from "./reach.ts";
 
 export interface Route {
   instance: Instance;

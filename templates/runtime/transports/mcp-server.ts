@@ -9,7 +9,7 @@ import {
   Server,
   type ServerContext,
 } from "@modelcontextprotocol/server";
-import type { Library } from "../extension.ts";
+import type { Library } from "../additions.ts";
 import { APPROVAL_SECONDS } from "../pipeline/approval.ts";
 import type { CallRequest, CallResult, Consent } from "../pipeline/call.ts";
 import { added, type Runtime, toolboxOf } from "../runtime.ts";

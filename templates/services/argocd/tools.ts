@@ -21,7 +21,7 @@ export const argocdListApplications = defineTool(argocd, {
   access: "read",
   input: {
     search: { type: "string", description: "Only names that contain this, in any case." },
-    project: NAME,
+    project: { ...NAME, scope: { kind: "project", optional: true } },
     health: {
       type: "string",
       enum: ["Healthy", "Progressing", "Degraded", "Suspended", "Missing", "Unknown"],
@@ -46,6 +46,7 @@ export const argocdGetApplication = defineTool(argocd, {
     "Returns an application's sources, revision, conditions, last sync with its failures, and " +
     "latest deployments. Use it to learn what changed and when. Helm values are left out.",
   access: "read",
+  unscoped: "Only Argo CD knows an application's project, which readApplication checks.",
   input: APPLICATION,
   required: ["name"],
   handler: async (input, call) => showApplication(await readApplication(call, input)),
@@ -58,6 +59,7 @@ export const argocdGetAppResources = defineTool(argocd, {
     "Lists an application's Kubernetes objects, down to its pods, with sync and health, those in " +
     "trouble first. Use it to find what makes it Degraded or OutOfSync. It returns no manifests.",
   access: "read",
+  unscoped: "Only Argo CD knows an application's project, which readApplication checks.",
   input: {
     ...APPLICATION,
     kind: { type: "string", description: "Only this kind, such as Pod." },
@@ -79,6 +81,7 @@ export const argocdListProjects = defineTool(argocd, {
     "Lists projects with the repositories and destinations that they allow, and their sync " +
     "windows. Use it to learn why a sync is not permitted.",
   access: "read",
+  unscoped: "The handler lists only the projects in reach.",
   input: PAGING,
   handler: async (input, call) =>
     page("projects", (await listProjects(call)).map(showProject), input, call.limits),
@@ -91,6 +94,7 @@ export const argocdGetAppEvents = defineTool(argocd, {
     "Lists an application's recent events, newest first: syncs, and changes of health. With " +
     "resource, lists the Kubernetes events of one of its objects instead.",
   access: "read",
+  unscoped: "Only Argo CD knows an application's project, which readApplication checks.",
   input: {
     ...APPLICATION,
     resource: { type: "string", description: "Kind/name, such as Pod/api-7d9f-x2k4p." },
@@ -118,6 +122,7 @@ export const argocdSyncApplication = defineTool(argocd, {
   access: "write",
   destructive: true,
   idempotent: false,
+  unscoped: "Only Argo CD knows an application's project, which readApplication checks.",
   input: {
     ...APPLICATION,
     prune: { type: "boolean", description: "Delete what Git no longer has. Default: false." },

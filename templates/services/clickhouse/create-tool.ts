@@ -1,17 +1,13 @@
-import { defineQuery, type Query, type Tool } from "gen-stack/runtime";
+import { readQueryFactory, writeQueryFactory } from "../../sql/index.ts";
 import { clickhouse } from "./client.ts";
 import { read } from "./read.ts";
-import { chooseDatabase } from "./session.ts";
+import { DATABASE_RULES } from "./session.ts";
 import { write } from "./write.ts";
 
-export function createQuery(query: Query): Tool {
-  return defineQuery(clickhouse, query, (call, database, sql, params) =>
-    read(call, chooseDatabase(call, database), sql, params, call.limits.max_rows),
-  );
-}
-
-export function createWriteQuery(query: Query): Tool {
-  return defineQuery(clickhouse, query, (call, database, sql, params) =>
-    write(call, chooseDatabase(call, database), sql, params),
-  );
-}
+// Marked pure, so that a server with no write query bundles no code that writes.
+export const createQuery = /* @__PURE__ */ readQueryFactory(clickhouse, DATABASE_RULES, read);
+export const createWriteQuery = /* @__PURE__ */ writeQueryFactory(
+  clickhouse,
+  DATABASE_RULES,
+  write,
+);

@@ -21,11 +21,13 @@ attributes:
     default: default
   allow_functions:
     type: list
+    inherited: true
     description: Table and dictionary functions that you know to be harmless, and that tools may call.
 
 sub_components:
   database:
     description: One database.
+    system_names: ^(system|information_schema)$
     pattern: '^[^\\]+$'
 
 steps:

@@ -1,4 +1,6 @@
-import { type Call, namedRows, refusal, type Settings } from "gen-stack/runtime";
+import { type Call, namedRows, type Settings } from "gen-stack/runtime";
+import type { DatabaseRules } from "../../sql/index.ts";
+import { requireDatabase } from "../../sql/index.ts";
 import { DATABASES } from "./catalog.ts";
 import type { Server } from "./server.ts";
 import { bind, type Parameter } from "./tokens.ts";
@@ -15,20 +17,20 @@ export const SYSTEM_DATABASE = /^(system|information_schema|INFORMATION_SCHEMA)$
 const LARGEST_LISTING = { maxRows: 100_000, maxBytes: 16 * 1024 * 1024 };
 
 /** The system databases describe every other one, so a confined link has to name them. */
-export function inReach({ reach }: ClickhouseCall, database: string): boolean {
+export function inReach({ reach }: Pick<Call, "reach">, database: string): boolean {
   if (reach.confined && SYSTEM_DATABASE.test(database)) {
     return reach.names("database").includes(database);
   }
   return reach.allows("database", database);
 }
 
+export const DATABASE_RULES: DatabaseRules = {
+  defaultScope: ({ settings }) => settings.text("database"),
+  inReach,
+};
+
 export function chooseDatabase(call: ClickhouseCall, name: string | undefined): string {
-  const database = call.reach.choose("database", name, call.client.settings.text("database"));
-  if (inReach(call, database)) return database;
-  throw refusal(
-    `${database} covers every database, and this link is confined.`,
-    "List the databases, and use one of them.",
-  );
+  return requireDatabase(DATABASE_RULES, call, name);
 }
 
 /** Every database that the account can see, in reach or not. */

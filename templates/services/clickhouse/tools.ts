@@ -8,6 +8,7 @@ import { insertRows } from "./write.ts";
 
 const DATABASE = {
   type: "string",
+  scope: "database",
   minLength: 1,
   description: "The database. May be left out when only one is linked.",
 } as const;
@@ -25,6 +26,7 @@ export const chListDatabases = defineTool(clickhouse, {
     "Lists the databases that you may use, with their engines. Start here when you do not know " +
     "which one holds the data.",
   access: "read",
+  unscoped: "The handler lists only the databases in reach.",
   input: PAGING,
   async handler(input, call) {
     return page("databases", await listDatabases(call), input, call.limits);

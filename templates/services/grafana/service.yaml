@@ -23,6 +23,7 @@ attributes:
 sub_components:
   folder:
     description: The dashboards and alert rules in one folder and its subfolders. Its name is the uid.
+    nests: true
     pattern: "^[A-Za-z0-9_-]{1,40}$"
 
 steps:

@@ -5,6 +5,7 @@ protocol: tcp
 port: 9092
 prefix: kafka_
 images: [kafka, kafka-native, cp-kafka, cp-server, redpanda]
+client_programs: [kafka-topics*, kafka-console-*, rpk]
 keywords: [kafka, topic, consumer]
 tested_against: >-
   No real broker. librdkafka's mock cluster, with kcat as the other client, and a fake for groups,
@@ -17,9 +18,12 @@ attributes:
     enum: [plain, scram-sha-256, scram-sha-512]
     default: scram-sha-512
 
+operators: [Kafka.kafka.strimzi.io]
+
 sub_components:
   topic:
     description: One topic.
+    system_names: ^__
     pattern: "^[A-Za-z0-9._-]{1,249}$"
 
 steps:
@@ -32,3 +36,6 @@ steps:
   - stage: flow
     tool: consumer_lag
     purpose: see whether consumers keep up.
+
+image_defaults:
+  redpanda: { advertise_flag: --advertise-kafka-addr }

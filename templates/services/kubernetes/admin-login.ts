@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { ToolError } from "gen-stack/runtime";
-import type { Assignment } from "../../runtime/rights/index.ts";
+import type { Assignment } from "../../rights/index.ts";
 import { kubernetes } from "./client.ts";
 import { compareRights } from "./compare.ts";
 

@@ -4,7 +4,7 @@ import {
   type Assignment,
   emptyComparison,
   type Right,
-} from "../../runtime/rights/index.ts";
+} from "../../rights/index.ts";
 import { beyond, wantedIn } from "./compare.ts";
 import {
   isGroupOfTheAccount,

@@ -5,7 +5,7 @@ import {
   type Administration,
   type Assignment,
   markOf,
-} from "../../runtime/rights/index.ts";
+} from "../../rights/index.ts";
 import { proveRoles } from "./admin-login.ts";
 import { type Sorted, sortObjects, stateOf } from "./admin-state.ts";
 import { kubernetes } from "./client.ts";

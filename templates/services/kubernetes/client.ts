@@ -1,9 +1,10 @@
-import { createHttpClient, defineService, type HttpClient, jsonMessage } from "gen-stack/runtime";
+import { createHttpClient, type HttpClient, jsonMessage } from "gen-stack/runtime";
+import { defineServiceWithRights } from "../../rights/index.ts";
 import { compareRights } from "./compare.ts";
 import { inventory, probe, schema } from "./inspection.ts";
 import { bearerToken, clusterCa } from "./service-account.ts";
 
-export const kubernetes = defineService<HttpClient>({
+export const kubernetes = defineServiceWithRights<HttpClient>({
   connect: (settings) =>
     createHttpClient(settings, {
       authorize(): Record<string, string> {
@@ -14,6 +15,7 @@ export const kubernetes = defineService<HttpClient>({
       errorMessage,
     }),
   close: (client) => client.close(),
+  defaultScope: () => "default",
   probe,
   inventory,
   compareRights,

@@ -1,10 +1,5 @@
 import type { Call, HttpClient } from "gen-stack/runtime";
-import {
-  type Comparison,
-  emptyComparison,
-  type Links,
-  type Right,
-} from "../../runtime/rights/index.ts";
+import { type Comparison, emptyComparison, type Links, type Right } from "../../rights/index.ts";
 import { type Rule, wantedRights } from "./rights.ts";
 
 /** No such namespace exists, so a review of it shows the rights that hold everywhere. */

@@ -1,5 +1,5 @@
 import { pathSegment } from "gen-stack/runtime";
-import { markOf, ownerIn, type ServerName } from "../../runtime/rights/index.ts";
+import { markOf, ownerIn, type ServerName } from "../../rights/index.ts";
 import type { Rule, WantedRole } from "./rights.ts";
 
 const GROUP = "rbac.authorization.k8s.io";

@@ -13,10 +13,17 @@ import { showRow } from "./rows.ts";
 // The API server decodes %2F before it routes, so a name with a slash could reach a subresource.
 const NAME = { type: "string", pattern: "^[a-z0-9][a-z0-9.-]*$", maxLength: 253 } as const;
 
-const NAMESPACE = { ...NAME, description: "Default: the only one linked, else default." } as const;
+const NAMESPACE = {
+  ...NAME,
+  scope: "namespace",
+  description: "Default: the only one linked, else default.",
+} as const;
+
+// For tools that also reach what has no namespace, such as nodes. Their handlers choose the default.
+const ANY_NAMESPACE = { ...NAMESPACE, scope: { kind: "namespace", optional: true } } as const;
 
 const WHERE = {
-  namespace: NAMESPACE,
+  namespace: ANY_NAMESPACE,
   all_namespaces: { type: "boolean", description: "Every namespace in reach. Not with namespace." },
 } as const;
 
@@ -70,7 +77,7 @@ export const kubectlDescribe = defineTool(kubernetes, {
     "Returns one object's full spec and status, with its 20 latest events. Use it to learn why " +
     "a pod is pending or crashing. The values of env variables are masked.",
   access: "read",
-  input: { kind: KIND, name: NAME, namespace: NAMESPACE },
+  input: { kind: KIND, name: NAME, namespace: ANY_NAMESPACE },
   required: ["kind", "name"],
   async handler(input, call) {
     const target = targetOf(input, call);

@@ -11,6 +11,7 @@ tested_against: Only a fake, written from the API reference and source of Loki 3
 attributes:
   tenant:
     type: string
+    inherited: true
     description: Sent as X-Scope-OrgID. Write a|b for several. Agents cannot change it.
 
 steps:

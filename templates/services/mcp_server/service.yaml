@@ -16,4 +16,5 @@ attributes:
     description: The JSON file in which gen-stack pin records its tools, as a path from the stack file.
   read_tools:
     type: list
+    inherited: true
     description: The upstream names of the tools that only read. Every other tool counts as a write.

@@ -9,7 +9,7 @@ import {
   markOf,
   ownerIn,
   type Right,
-} from "../../runtime/rights/index.ts";
+} from "../../rights/index.ts";
 import { mongodb } from "./client.ts";
 import { comparePrivileges } from "./compare.ts";
 import { Connection } from "./connection.ts";

@@ -1,13 +1,14 @@
-import { defineService } from "gen-stack/runtime";
+import { defineServiceWithRights } from "../../rights/index.ts";
 import type { Connection } from "./connection.ts";
 import { compareRights, inventory, probe, schema } from "./inspection.ts";
 
-export const mongodb = defineService<Connection>({
+export const mongodb = defineServiceWithRights<Connection>({
   async connect(settings) {
     const driver = await import("./connection.ts");
     return new driver.Connection(settings);
   },
   close: (connection) => connection.close(),
+  defaultScope: ({ settings }) => settings.optional("database"),
   probe,
   inventory,
   compareRights,

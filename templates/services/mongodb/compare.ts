@@ -1,9 +1,4 @@
-import {
-  type Comparison,
-  emptyComparison,
-  type Links,
-  type Right,
-} from "../../runtime/rights/index.ts";
+import { type Comparison, emptyComparison, type Links, type Right } from "../../rights/index.ts";
 import { type Privilege, READING, wantedRights } from "./rights.ts";
 
 type Resource = Privilege["resource"];

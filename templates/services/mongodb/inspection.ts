@@ -1,5 +1,5 @@
 import type { Document } from "mongodb";
-import { type Comparison, emptyComparison, type Links } from "../../runtime/rights/index.ts";
+import { type Comparison, emptyComparison, type Links } from "../../rights/index.ts";
 import { comparePrivileges } from "./compare.ts";
 import { sampleFields } from "./documents.ts";
 import { inReach, type MongoCall, onCollection } from "./session.ts";

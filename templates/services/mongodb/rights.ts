@@ -1,4 +1,4 @@
-import { type GrantedLink, grants, type Links } from "../../runtime/rights/index.ts";
+import { type GrantedLink, grants, type Links } from "../../rights/index.ts";
 
 export interface Privilege {
   /** An empty `db` is every database, and an empty `collection` every collection but the system's. */

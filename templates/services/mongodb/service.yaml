@@ -5,6 +5,7 @@ protocol: tcp
 port: 27017
 prefix: mongo_
 images: [mongo, mongodb, mongodb-community-server, percona-server-mongodb]
+client_programs: [mongosh]
 keywords: [mongodb, mongo, collection]
 tested_against: MongoDB 8.3 as a single server, with a password and TLS.
 
@@ -26,6 +27,7 @@ attributes:
 sub_components:
   database:
     description: One database.
+    system_names: ^(admin|config|local)$
     pattern: '^[^/\\. "$]+$'
 
 steps:

@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from "node:crypto";
 import mysql from "mysql2";
-import { isMark, markOf } from "../../runtime/rights/index.ts";
+import { isMark, markOf } from "../../rights/index.ts";
 import { cachingSha2Hash, nativeHash } from "./password-hash.ts";
 import { type Held, unquote } from "./show-grants.ts";
 

@@ -1,6 +1,6 @@
 import { namedRows, type Settings, ToolError } from "gen-stack/runtime";
 import mysql from "mysql2";
-import { isLoginRefused, messageOf } from "../../runtime/rights/index.ts";
+import { isLoginRefused, messageOf } from "../../rights/index.ts";
 import { Connection } from "./connection.ts";
 import { explainError } from "./errors.ts";
 import { type Held, parseGrants } from "./show-grants.ts";

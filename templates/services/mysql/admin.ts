@@ -8,7 +8,7 @@ import {
   isMark,
   messageOf,
   ownerIn,
-} from "../../runtime/rights/index.ts";
+} from "../../rights/index.ts";
 import { type Dialect, MARIADB, MYSQL } from "./admin-dialects.ts";
 import { AdminSession } from "./admin-session.ts";
 import { mysql } from "./client.ts";

@@ -1,4 +1,4 @@
-import { type Comparison, isMark, type Links, type Right } from "../../runtime/rights/index.ts";
+import { type Comparison, isMark, type Links, type Right } from "../../rights/index.ts";
 import { READING, type WantedGrant, WRITING, wantedRights } from "./rights.ts";
 import { type Held, patternFor, unquote } from "./show-grants.ts";
 

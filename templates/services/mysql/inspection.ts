@@ -1,4 +1,4 @@
-import type { Comparison, Links } from "../../runtime/rights/index.ts";
+import type { Comparison, Links } from "../../rights/index.ts";
 import { DATABASES, SCHEMA } from "./catalog.ts";
 import { describeDifference, differenceOf, PARTIAL_REVOKES } from "./compare.ts";
 import { gather } from "./describe.ts";

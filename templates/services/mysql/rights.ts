@@ -1,4 +1,4 @@
-import type { Links } from "../../runtime/rights/index.ts";
+import type { Links } from "../../rights/index.ts";
 
 export const READING = ["SELECT", "SHOW VIEW"];
 export const WRITING = ["INSERT", "UPDATE", "DELETE"];

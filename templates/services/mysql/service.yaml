@@ -7,6 +7,7 @@ port: 3306
 prefix: mysql_
 queries: true
 images: [mysql, mysql-server, mariadb, percona-server, percona-xtradb-cluster]
+client_programs: [mysql, mysqldump]
 keywords: [mysql, mariadb, sql, database]
 tested_against: MySQL 9.6 and MariaDB 10.11, with and without TLS.
 
@@ -16,6 +17,7 @@ attributes:
     description: The database for calls that name none, under a link to the bare component.
   allow_functions:
     type: list
+    inherited: true
     description: Stored functions that you know to be harmless, and that the tools may call.
   allow_public_key_retrieval:
     type: boolean
@@ -24,6 +26,7 @@ attributes:
 sub_components:
   database:
     description: One database.
+    system_names: ^(mysql|sys|information_schema|performance_schema)$
 
 steps:
   - stage: inside

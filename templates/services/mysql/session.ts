@@ -1,4 +1,6 @@
-import { type Call, namedRows, refusal, type Settings } from "gen-stack/runtime";
+import { type Call, namedRows, type Settings } from "gen-stack/runtime";
+import type { DatabaseRules } from "../../sql/index.ts";
+import { requireDatabase } from "../../sql/index.ts";
 import { DATABASES } from "./catalog.ts";
 import type { Pool } from "./pool.ts";
 import type { Parameter } from "./statement.ts";
@@ -17,22 +19,21 @@ export const SYSTEM_DATABASES = ["information_schema", "mysql", "performance_sch
 const LARGEST_LISTING = 100_000;
 
 /** `mysql` holds password hashes, and the other system databases describe every database. */
-export function inReach({ reach }: MysqlCall, database: string): boolean {
+export function inReach({ reach }: Pick<Call, "reach">, database: string): boolean {
   if (reach.names("database").includes(database)) return true;
   const name = fold(database);
   if (name === "mysql" || (reach.confined && SYSTEM_DATABASES.includes(name))) return false;
   return reach.whole && !reach.exceptions.some((scope) => fold(scope.name) === name);
 }
 
+export const DATABASE_RULES: DatabaseRules = {
+  defaultScope: ({ settings, reach }) =>
+    settings.optional("database") ?? (reach.confined ? undefined : "information_schema"),
+  inReach,
+};
+
 export function chooseDatabase(call: MysqlCall, name: string | undefined): string {
-  const anywhere = call.reach.confined ? undefined : "information_schema";
-  const fallback = call.client.settings.optional("database") ?? anywhere;
-  const database = call.reach.choose("database", name, fallback);
-  if (inReach(call, database)) return database;
-  throw refusal(
-    `This tool has no access to database ${JSON.stringify(database)}.`,
-    "List the databases, and use one of them.",
-  );
+  return requireDatabase(DATABASE_RULES, call, name);
 }
 
 /** Every database that the account can see, in reach or not. */

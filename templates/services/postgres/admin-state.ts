@@ -1,4 +1,4 @@
-import { type AccountState, ownerIn, type Right } from "../../runtime/rights/index.ts";
+import { type AccountState, ownerIn, type Right } from "../../rights/index.ts";
 import type { MembershipRow } from "./acl-catalog.ts";
 import { quoted } from "./admin-statements.ts";
 import {

@@ -8,7 +8,7 @@ import {
   isLoginRefused,
   markOf,
   ownerIn,
-} from "../../runtime/rights/index.ts";
+} from "../../rights/index.ts";
 import { AdminSession, type Transaction } from "./admin-session.ts";
 import { stateOf, surplusMemberships, wantedRoles } from "./admin-state.ts";
 import { grantsFor, literal, quoted, revokeMembership, revokeSurplus } from "./admin-statements.ts";

@@ -1,10 +1,11 @@
-import { defineService } from "gen-stack/runtime";
+import { defineServiceWithRights } from "../../rights/index.ts";
 import { VolatileFunctions } from "./functions.ts";
 import { compareRights, inventory, probe, schema } from "./inspection.ts";
 import type { Postgres } from "./session.ts";
+import { DATABASE_RULES } from "./session.ts";
 import { TableScopes } from "./table-scope.ts";
 
-export const postgres = defineService<Postgres>({
+export const postgres = defineServiceWithRights<Postgres>({
   async connect(settings) {
     const { Pools } = await import("./pools.ts");
     return {
@@ -15,6 +16,7 @@ export const postgres = defineService<Postgres>({
     };
   },
   close: ({ pools }) => pools.close(),
+  defaultScope: DATABASE_RULES.defaultScope,
   probe,
   inventory,
   compareRights,

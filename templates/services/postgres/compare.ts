@@ -1,4 +1,4 @@
-import { type Comparison, messageOf, type Right } from "../../runtime/rights/index.ts";
+import { type Comparison, messageOf, type Right } from "../../rights/index.ts";
 import type { Grant, ObjectRow } from "./acl-catalog.ts";
 import { allowedOn, neededOn } from "./needs.ts";
 import { type DatabaseRights, READ_ALL, WRITE_ALL } from "./rights.ts";

@@ -1,17 +1,9 @@
-import { defineQuery, type Query, type Tool } from "gen-stack/runtime";
+import { readQueryFactory, writeQueryFactory } from "../../sql/index.ts";
 import { postgres } from "./client.ts";
 import { read } from "./read.ts";
-import { chooseDatabase } from "./session.ts";
+import { DATABASE_RULES } from "./session.ts";
 import { write } from "./write.ts";
 
-export function createQuery(query: Query): Tool {
-  return defineQuery(postgres, query, (call, database, sql, params) =>
-    read(call, chooseDatabase(call, database), sql, params, call.limits.max_rows),
-  );
-}
-
-export function createWriteQuery(query: Query): Tool {
-  return defineQuery(postgres, query, (call, database, sql, params) =>
-    write(call, chooseDatabase(call, database), sql, params),
-  );
-}
+// Marked pure, so that a server with no write query bundles no code that writes.
+export const createQuery = /* @__PURE__ */ readQueryFactory(postgres, DATABASE_RULES, read);
+export const createWriteQuery = /* @__PURE__ */ writeQueryFactory(postgres, DATABASE_RULES, write);

@@ -1,5 +1,3 @@
-import { type PostgresCall, readCatalog } from "./session.ts";
-
 const REMEMBER_MS = 5000;
 const MOST_REMEMBERED = 5000;
 
@@ -35,6 +33,9 @@ export interface VolatileFunction {
   unary: boolean;
 }
 
+/** Runs a catalog query in the database of the call. */
+type LookUp = (sql: string, params: string[]) => Promise<VolatileFunction[]>;
+
 /**
  * Asks the server which functions may have side effects. A fixed list would miss those of
  * extensions, of newer versions and of the database's own schema.
@@ -42,7 +43,7 @@ export interface VolatileFunction {
 export class VolatileFunctions {
   readonly #known = new Map<string, { until: number; overloads: VolatileFunction[] }>();
 
-  async among(call: PostgresCall, database: string, names: string[]): Promise<VolatileFunction[]> {
+  async among(database: string, names: string[], lookUp: LookUp): Promise<VolatileFunction[]> {
     if (this.#known.size > MOST_REMEMBERED) this.#known.clear();
     const now = Date.now();
     const found: VolatileFunction[] = [];
@@ -54,9 +55,7 @@ export class VolatileFunctions {
     });
     if (unknown.length === 0) return found;
 
-    const all = await readCatalog<VolatileFunction>(call, database, LOOKUP, [
-      JSON.stringify(unknown),
-    ]);
+    const all = await lookUp(LOOKUP, [JSON.stringify(unknown)]);
     const risky = all.filter(({ name, system }) => !(system && HARMLESS.test(name)));
     for (const name of unknown) {
       const overloads = risky.filter((each) => each.name === name);

@@ -72,7 +72,11 @@ export async function guardNames(
   if (called.length === 0) return;
   const refused =
     called.find((name) => RUNS_TEXT.test(name)) ??
-    (await call.client.functions.among(call, database, called))
+    (
+      await call.client.functions.among(database, called, (sql, params) =>
+        readCatalog(call, database, sql, params),
+      )
+    )
       .filter((each) => functions.has(each.name) || each.unary)
       .find(isRefused)?.name;
   if (refused) {

@@ -4,7 +4,7 @@ import {
   emptyComparison,
   isLoginRefused,
   type Links,
-} from "../../runtime/rights/index.ts";
+} from "../../rights/index.ts";
 import type { Ask } from "./acl-catalog.ts";
 import { DATABASES, SCHEMA } from "./catalog.ts";
 import { comparePrivileges } from "./compare.ts";

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { grants, type Links, type ScopedLink } from "../../runtime/rights/index.ts";
+import { grants, type Links, type ScopedLink } from "../../rights/index.ts";
 
 export interface TableRights {
   schema: string;

@@ -6,6 +6,7 @@ port: 5432
 prefix: pg_
 queries: true
 images: [postgres, postgresql, postgis, pgvector, timescaledb, timescaledb-ha]
+client_programs: [psql, pg_dump, pg_dumpall, pg_restore, pg_isready]
 image_defaults:
   postgres: { account: postgres, own_database: true, port_variable: PGPORT }
 keywords: [postgres, postgresql, sql, database]
@@ -25,7 +26,10 @@ attributes:
     default: postgres
   allow_functions:
     type: list
+    inherited: true
     description: Volatile functions that you know to be harmless, and that read tools may call.
+
+operators: [Cluster.postgresql.cnpg.io, Pooler.postgresql.cnpg.io]
 
 sub_components:
   database:

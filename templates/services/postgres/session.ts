@@ -1,4 +1,6 @@
 import { type Call, namedRows, type Settings } from "gen-stack/runtime";
+import type { DatabaseRules } from "../../sql/index.ts";
+import { requireDatabase } from "../../sql/index.ts";
 import type { BatchOptions, Parameter, Rows } from "./batch.ts";
 import type { VolatileFunctions } from "./functions.ts";
 import type { Pools } from "./pools.ts";
@@ -16,8 +18,12 @@ export type PostgresCall = Call<Postgres>;
 /** The most rows that a listing reads from the catalog. */
 const LARGEST_LISTING = 100_000;
 
-export function chooseDatabase({ client, reach }: PostgresCall, name: string | undefined): string {
-  return reach.choose("database", name, client.settings.text("database"));
+export const DATABASE_RULES: DatabaseRules = {
+  defaultScope: ({ settings }) => settings.text("database"),
+};
+
+export function chooseDatabase(call: PostgresCall, name: string | undefined): string {
+  return requireDatabase(DATABASE_RULES, call, name);
 }
 
 /** A database in reach, for facts that are the same from any of them. */

@@ -1,4 +1,4 @@
-import type { Links } from "../../runtime/rights/index.ts";
+import type { Links } from "../../rights/index.ts";
 import {
   ACCOUNT,
   type AccountRow,

@@ -1,5 +1,6 @@
+import type { Call } from "gen-stack/runtime";
 import { refusal, type Scope } from "gen-stack/runtime";
-import type { PostgresCall } from "./session.ts";
+import type { SqlClient } from "../../sql/index.ts";
 
 /** Rights can be widened under an open connection, so a good answer is trusted only this long. */
 const TRUST_MS = 5000;
@@ -36,7 +37,7 @@ type Ask = (sql: string, params: (string | boolean)[]) => Promise<unknown[][]>;
 export class TableScopes {
   readonly #trustedUntil = new Map<string, number>();
 
-  async check({ reach, client }: PostgresCall, database: string, ask: Ask): Promise<void> {
+  async check({ reach, client }: Call<SqlClient>, database: string, ask: Ask): Promise<void> {
     const tables = reach.scopes.find(({ name }) => name === database)?.tables;
     if (!tables || Date.now() < (this.#trustedUntil.get(database) ?? 0)) return;
     const { settings } = client;

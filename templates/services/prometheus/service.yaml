@@ -11,6 +11,7 @@ tested_against: Prometheus 2.42, with basic authentication, TLS and a sub-path.
 attributes:
   tenant:
     type: string
+    inherited: true
     description: Sent as X-Scope-OrgID, for Mimir, Cortex and Thanos. Agents cannot change it.
 
 steps:

@@ -8,7 +8,7 @@ import {
   markOf,
   ownerIn,
   type Right,
-} from "../../runtime/rights/index.ts";
+} from "../../rights/index.ts";
 import { errorMessage } from "./api.ts";
 import { rabbitmq } from "./client.ts";
 import { compareTags, inVhost, NEEDED_FOR } from "./compare.ts";

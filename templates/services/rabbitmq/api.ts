@@ -55,7 +55,7 @@ export function allowsQueue({ reach }: RabbitCall, { vhost, name }: QueueName): 
 }
 
 /** The virtual hosts that are linked, or that hold a linked queue. */
-export function linkedVhosts({ reach }: RabbitCall): string[] {
+export function linkedVhosts({ reach }: Pick<RabbitCall, "reach">): string[] {
   return [...new Set(reach.scopes.map(vhostOf))].sort();
 }
 
@@ -68,7 +68,11 @@ export function seesVhost(call: RabbitCall, vhost: string): boolean {
 }
 
 /** The virtual host that a call named, else the only one that it can mean, else `/`. */
-export function chooseVhost(call: RabbitCall, vhost: string | undefined, queue?: string): string {
+export function chooseVhost(
+  call: Pick<RabbitCall, "reach">,
+  vhost: string | undefined,
+  queue?: string,
+): string {
   if (vhost !== undefined) return vhost;
   const { reach } = call;
   const linked = [...reach.scopes, ...reach.exceptions].map(vhostOf).sort();

@@ -6,7 +6,7 @@ import {
   isMark,
   type Links,
   type Right,
-} from "../../runtime/rights/index.ts";
+} from "../../rights/index.ts";
 import { ask, type RabbitCall } from "./api.ts";
 import { readTags } from "./overview.ts";
 import { NOTHING, permissionIn, wantedRights } from "./rights.ts";

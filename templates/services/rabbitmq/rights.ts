@@ -1,4 +1,4 @@
-import { type GrantedLink, grants, type Links } from "../../runtime/rights/index.ts";
+import { type GrantedLink, grants, type Links } from "../../rights/index.ts";
 
 export const NOTHING = "^$";
 export const EVERYTHING = ".*";

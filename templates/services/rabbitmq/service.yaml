@@ -10,6 +10,8 @@ image_defaults:
 keywords: [rabbitmq, amqp, queue]
 tested_against: RabbitMQ 4.2 with the management plugin, over TLS and under a path prefix.
 
+operators: [RabbitmqCluster.rabbitmq.com]
+
 sub_components:
   vhost:
     description: One virtual host, with its queues and exchanges.

@@ -6,6 +6,7 @@ protocol: http
 port: 9000
 prefix: s3_
 images: [minio, seaweedfs]
+client_programs: [mc]
 image_defaults:
   minio: { account: minioadmin, has_password: true }
   seaweedfs: { port: 8333 }
@@ -18,6 +19,7 @@ without_attributes: [token, username, password]
 attributes:
   region:
     type: string
+    inherited: true
     description: The region that requests are signed for.
     default: us-east-1
   access_key:

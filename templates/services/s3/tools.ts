@@ -7,6 +7,7 @@ import { deleteObject, putObject } from "./write.ts";
 
 const BUCKET = {
   type: "string",
+  scope: "bucket",
   description: "Default: the linked one, if there is one.",
 } as const;
 
@@ -32,6 +33,7 @@ export const s3ListBuckets = defineTool(s3, {
   title: "List S3 buckets",
   description: "Lists the buckets in reach. Start here if you do not know a bucket's name.",
   access: "read",
+  unscoped: "The handler lists only the buckets in reach.",
   input: PAGING,
   handler: async (input, call) => page("buckets", await readBuckets(call), input, call.limits),
 });

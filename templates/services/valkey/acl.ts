@@ -4,7 +4,7 @@ import {
   isMark,
   type Links,
   type Right,
-} from "../../runtime/rights/index.ts";
+} from "../../rights/index.ts";
 import { asList, inPairs } from "./commands.ts";
 import type { Reply } from "./connection.ts";
 import { effectOf } from "./dry-run.ts";

@@ -9,7 +9,7 @@ import {
   messageOf,
   ownerIn,
   type Right,
-} from "../../runtime/rights/index.ts";
+} from "../../rights/index.ts";
 import { compareUser, parseUser, type User } from "./acl.ts";
 import { valkey } from "./client.ts";
 import { Connection, type Reply } from "./connection.ts";

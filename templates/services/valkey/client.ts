@@ -1,9 +1,9 @@
-import { defineService } from "gen-stack/runtime";
+import { defineServiceWithRights } from "../../rights/index.ts";
 import type { Connection } from "./connection.ts";
 import { compareRights } from "./dry-run.ts";
 import { probe, schema } from "./inspection.ts";
 
-export const valkey = defineService<Connection>({
+export const valkey = defineServiceWithRights<Connection>({
   async connect(settings) {
     return new (await import("./connection.ts")).Connection(settings);
   },

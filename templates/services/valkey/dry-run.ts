@@ -1,10 +1,5 @@
 import { ToolError } from "gen-stack/runtime";
-import {
-  type Comparison,
-  emptyComparison,
-  type Links,
-  type Right,
-} from "../../runtime/rights/index.ts";
+import { type Comparison, emptyComparison, type Links, type Right } from "../../rights/index.ts";
 import { send, type ValkeyCall } from "./commands.ts";
 import { canBeLeftOut, commandsOf, wantedRights } from "./rights.ts";
 

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { curatedCatalog } from "../../../generator/catalog/catalog.ts";
-import { toolsOf } from "../../../generator/catalog/types.ts";
+import { curatedCatalog } from "../../../generator/pipeline/catalog/catalog.ts";
+import { toolsOf } from "../../../generator/pipeline/catalog/types.ts";
 import { REFERENCE_FILE, renderToolReference } from "../../../scripts/tool-reference.ts";
 import { createRepo } from "../../support/repo.ts";
 

@@ -1,8 +1,8 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
+import { PACKAGE_ROOT } from "../../../generator/foundation/package-root.ts";
 import { build, generate, verify } from "../../../generator/index.ts";
-import { PACKAGE_ROOT } from "../../../generator/package-root.ts";
 import { SERVICE_TYPES } from "../../support/every-service.ts";
 import { createRepo } from "../../support/repo.ts";
 

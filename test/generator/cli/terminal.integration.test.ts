@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { ESCAPERS } from "../../../generator/render/escape.ts";
+import { ESCAPERS } from "../../../generator/foundation/text/escape.ts";
 import { CLI, createRepo, mustRun } from "../../support/repo.ts";
 import { shop } from "../../support/stacks.ts";
 

@@ -1,7 +1,7 @@
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
 import { beforeAll, expect, it, onTestFinished } from "vitest";
-import { connectClient } from "../../../generator/commands/connect.ts";
+import { connectClient } from "../../../generator/commands/connect/connect.ts";
 import { generate } from "../../../generator/index.ts";
 import { startFakeHttp } from "../../support/fake-http.ts";
 import { createRepo } from "../../support/repo.ts";

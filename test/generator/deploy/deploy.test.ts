@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { parse, parseAllDocuments } from "yaml";
-import { agent, factory, task } from "../../extensions/dark_factory/stack.ts";
+import { agent, factory, task } from "../../extensions/tasks/stack.ts";
 import { fromMcp, plan, render, shop } from "../../support/stacks.ts";
 
 const manifest = (stack, name) => parse(render(stack)[`deploy/${name}.yaml`]);

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { compareAccess } from "../../../generator/diff/access.ts";
-import { describeAccess } from "../../../generator/render/access.ts";
+import { describeAccess } from "../../../generator/access/describe.ts";
+import { compareAccess } from "../../../generator/access/diff/access.ts";
 import { fromMcp, plan } from "../../support/stacks.ts";
 
 /** Each value lets the server do more than those before it. */

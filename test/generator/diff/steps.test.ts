@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { expect, it } from "vitest";
-import { reviewAsMarkdown } from "../../../generator/diff/format.ts";
+import { reviewAsMarkdown } from "../../../generator/access/diff/format.ts";
 import { diff, generate } from "../../../generator/index.ts";
 import { commitAll } from "../../support/git.ts";
 import { createRepo } from "../../support/repo.ts";

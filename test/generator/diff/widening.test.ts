@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { compareAccess } from "../../../generator/diff/access.ts";
-import { describeAccess } from "../../../generator/render/access.ts";
+import { describeAccess } from "../../../generator/access/describe.ts";
+import { compareAccess } from "../../../generator/access/diff/access.ts";
 import { rank } from "../../../templates/runtime/define/config.ts";
-import { Reach } from "../../../templates/runtime/pipeline/reach.ts";
+import { Reach } from "../../../templates/runtime/define/reach.ts";
 import { plan } from "../../support/stacks.ts";
 
 const pick = (...values) => fc.constantFrom(...values);

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { drawGraph } from "../../../generator/commands/graph.ts";
-import { layOut } from "../../../generator/graph/layout.ts";
+import { layOut } from "../../../generator/access/graph/layout.ts";
+import { drawGraph } from "../../../generator/commands/graph/graph.ts";
 import { commitAll } from "../../support/git.ts";
 import { createRepo } from "../../support/repo.ts";
 import { fromMcp, render, shop } from "../../support/stacks.ts";

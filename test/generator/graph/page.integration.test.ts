@@ -1,6 +1,6 @@
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, expect, it, onTestFinished } from "vitest";
-import { drawGraph } from "../../../generator/commands/graph.ts";
+import { drawGraph } from "../../../generator/commands/graph/graph.ts";
 import { launchChromium } from "../../support/browser.ts";
 import { createRepo } from "../../support/repo.ts";
 import { shop } from "../../support/stacks.ts";

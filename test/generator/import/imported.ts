@@ -1,5 +1,5 @@
 import { parse } from "yaml";
-import { importStack } from "../../../generator/commands/import.ts";
+import { importStack } from "../../../generator/commands/import/import.ts";
 import { createRepo } from "../../support/repo.ts";
 
 /** Imports the named files, by default the first, as the stack `s`. */

@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
 import { parse } from "yaml";
-import { importStack } from "../../../generator/commands/import.ts";
+import { importStack } from "../../../generator/commands/import/import.ts";
 import { createRepo } from "../../support/repo.ts";
 
 /** What agents can read in each, model-labelled from the files. */

@@ -2,9 +2,9 @@ import { parseEnv } from "node:util";
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { parse } from "yaml";
-import { ESCAPERS } from "../../../generator/render/escape.ts";
-import { renderTemplate } from "../../../generator/render/handlebars.ts";
-import { printTypeScript } from "../../../generator/render/literal.ts";
+import { ESCAPERS } from "../../../generator/foundation/text/escape.ts";
+import { renderTemplate } from "../../../generator/foundation/text/handlebars.ts";
+import { printTypeScript } from "../../../generator/foundation/text/literal.ts";
 import { mustRun } from "../../support/repo.ts";
 import { render, shop } from "../../support/stacks.ts";
 

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { serverEnvironment } from "../../../generator/secrets/server-environment.ts";
+import { serverEnvironment } from "../../../generator/commands/serve/environment.ts";
 import { startFakeHttp } from "../../support/fake-http.ts";
 import { createRepo } from "../../support/repo.ts";
 import { fromMcp } from "../../support/stacks.ts";

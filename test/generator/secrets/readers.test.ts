@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { parseDotenv, printDotenv } from "../../../generator/secrets/dotenv.ts";
-import { toSecret } from "../../../generator/secrets/kubernetes-secret.ts";
-import { encryptDotenv, encryptSecret } from "../../../generator/secrets/sops-write.ts";
-import { parseVariableFile } from "../../../generator/secrets/variable-file.ts";
-import { decodeText } from "../../../generator/yaml/read-text.ts";
+import { parseDotenv, printDotenv } from "../../../generator/commands/secrets/dotenv.ts";
+import { toSecret } from "../../../generator/commands/secrets/kubernetes-secret.ts";
+import { encryptDotenv, encryptSecret } from "../../../generator/commands/secrets/sops-write.ts";
+import { parseVariableFile } from "../../../generator/commands/secrets/variable-file.ts";
+import { decodeText } from "../../../generator/foundation/yaml/read-text.ts";
 import { damaged, resultOrDiagnostic, textFrom } from "../../support/fuzz.ts";
 import { newKey, PASSWORD, SCOPE, valuesOf } from "./sample.ts";
 

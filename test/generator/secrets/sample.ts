@@ -1,6 +1,6 @@
 import { generateX25519Identity, identityToRecipient } from "age-encryption";
 import { parse } from "yaml";
-import { printDotenv } from "../../../generator/secrets/dotenv.ts";
+import { printDotenv } from "../../../generator/commands/secrets/dotenv.ts";
 import { createRepo } from "../../support/repo.ts";
 
 export const PASSWORD = "p@ss#w/rd%$&:";

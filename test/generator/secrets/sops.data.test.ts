@@ -2,9 +2,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
-import { openDotenv, openTrees } from "../../../generator/secrets/sops-read.ts";
-import { readVariableFile } from "../../../generator/secrets/variable-file.ts";
-import { parseDocuments } from "../../../generator/yaml/loose.ts";
+import { openDotenv, openTrees } from "../../../generator/commands/secrets/sops-read.ts";
+import { readVariableFile } from "../../../generator/commands/secrets/variable-file.ts";
+import { parseDocuments } from "../../../generator/foundation/yaml/loose.ts";
 import { valuesOf } from "./sample.ts";
 
 const FOLDER = join(process.env.GEN_STACK_TEST_DATA, "sops");

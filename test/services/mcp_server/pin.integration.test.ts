@@ -1,9 +1,9 @@
 import { readdirSync, symlinkSync } from "node:fs";
 import { expect, it } from "vitest";
-import { unportable } from "../../../generator/catalog/portable.ts";
-import { diff } from "../../../generator/commands/diff.ts";
-import { pin } from "../../../generator/commands/pin.ts";
+import { diff } from "../../../generator/commands/diff/diff.ts";
+import { pin } from "../../../generator/commands/pin/pin.ts";
 import { generate, validate } from "../../../generator/index.ts";
+import { unportable } from "../../../generator/pipeline/catalog/portable.ts";
 import { startUpstream } from "../../support/backends/mcp-upstream.ts";
 import { commitAll } from "../../support/git.ts";
 import { createRepo, tempFolder } from "../../support/repo.ts";

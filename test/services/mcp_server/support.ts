@@ -1,4 +1,4 @@
-import { pin } from "../../../generator/commands/pin.ts";
+import { pin } from "../../../generator/commands/pin/pin.ts";
 import { createRepo } from "../../support/repo.ts";
 import { buildServer } from "../../support/server.ts";
 import { fromMcp } from "../../support/stacks.ts";

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, expect, it } from "vitest";
-import { DEFAULT_LIMITS } from "../../../generator/stack/server-schema.ts";
+import { DEFAULT_LIMITS } from "../../../generator/pipeline/stack/server-schema.ts";
 import { Environment } from "../../../templates/runtime/environment/environment.ts";
 import { Settings } from "../../../templates/runtime/environment/settings.ts";
 import { mongodb } from "../../../templates/services/mongodb/client.ts";

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { DEFAULT_LIMITS } from "../../../generator/stack/server-schema.ts";
+import { DEFAULT_LIMITS } from "../../../generator/pipeline/stack/server-schema.ts";
 import { Environment } from "../../../templates/runtime/environment/environment.ts";
 import { Settings } from "../../../templates/runtime/environment/settings.ts";
 import { mysql } from "../../../templates/services/mysql/client.ts";

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { toolNames } from "../../../generator/plan/derive.ts";
+import { toolNames } from "../../../generator/pipeline/plan/derive.ts";
 import { documentOf, read, STRING, withBody } from "./support.ts";
 
 const ref = (name) => ({ $ref: `#/components/schemas/${name}` });

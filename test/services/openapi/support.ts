@@ -1,4 +1,4 @@
-import { toolNames } from "../../../generator/plan/derive.ts";
+import { toolNames } from "../../../generator/pipeline/plan/derive.ts";
 import { derive } from "../../../templates/services/openapi/derive.ts";
 import { startStack } from "../../support/server.ts";
 import { fromMcp } from "../../support/stacks.ts";

@@ -1,0 +1,133 @@
+import { isDeepStrictEqual } from "node:util";
+import { FEATURES } from "../../features/index.ts";
+import { curatedCatalog } from "../../pipeline/catalog/catalog.ts";
+import type { CoreAccess, Reviewed } from "../model.ts";
+import { ScopeIndex } from "../scopes.ts";
+import { compareCallers } from "./callers.ts";
+import type { Finding } from "./change.ts";
+import { compareLists, compareNames, nameComparer, narrow, unworded, widen } from "./change.ts";
+import { compareComponents, compareEgress, compareVariables } from "./connections.ts";
+import { compareDeployment, compareIngress, compareLimits } from "./deployment.ts";
+import { compareScopes } from "./scopes.ts";
+import { compareLinks } from "./terms.ts";
+import { compareTools } from "./tools.ts";
+
+interface Sides {
+  before: Reviewed;
+  after: Reviewed;
+  scopes: ScopeIndex;
+}
+
+type Comparer = (sides: Sides) => Finding[];
+
+/** Every field of `CoreAccess` must have its comparer, or this does not compile. */
+const COMPARERS: Record<Exclude<keyof CoreAccess, "version" | "stack">, Comparer> = {
+  shell({ before: { shell: was = null }, after: { shell: is = null } }) {
+    if (was === is) return [];
+    if (!is) return [narrow("agents can no longer run commands of their own")];
+    if (was === "write" && is === "approve") return [narrow("commands now need approval")];
+    const how = is === "approve" ? "with approval" : "unattended";
+    return [
+      widen(`FULL ACCESS: agents can run any command ${how}, with every secret of the server`),
+    ];
+  },
+  tools: ({ before, after, scopes }) => compareTools(before, after, scopes),
+  links: ({ before, after, scopes }) => compareLinks(before, after, scopes),
+  scopes: ({ before, after }) => compareScopes(before.scopes, after.scopes),
+  templates: ({ before, after }) =>
+    compareLists(before.templates, after.templates, ({ name }) => name, {
+      added: ({ name }) => widen(`the server now runs the code in templates/services/${name}`),
+      removed: () => [],
+      subject: ({ name }) => `for templates/services/${name},`,
+      worded: ["digest"],
+      changed: (was, is) =>
+        was.digest === is.digest
+          ? []
+          : [widen(`the code in templates/services/${is.name} has changed`)],
+    }),
+  callers: ({ before, after }) => compareCallers(before.callers, after.callers),
+  calls_per_minute: ofServer(
+    ({ before: { calls_per_minute: was = null }, after: { calls_per_minute: is = null } }) => {
+      if (was === is) return [];
+      const text = `the limit on each caller's calls a minute goes from ${was ?? "none"} to ${is ?? "none"}`;
+      return [(is ?? Infinity) < (was ?? Infinity) ? narrow(text) : widen(text)];
+    },
+  ),
+  credentials: ({ before, after }) =>
+    compareVariables(before.credentials, after.credentials, "holds the credential"),
+  variables: ({ before, after }) =>
+    compareVariables(before.variables, after.variables, "reads the variable"),
+  egress: ({ before, after }) => compareEgress(before, after),
+  components: ({ before, after }) => compareComponents(before, after),
+  limits: ofServer(({ before, after }) => compareLimits(before.limits ?? {}, after.limits ?? {})),
+  hosts: ofServer(({ before, after }) =>
+    nameComparer("the server now answers as", "the server no longer answers as")(
+      before.hosts ?? [],
+      after.hosts ?? [],
+    ),
+  ),
+  origins: ({ before, after }) =>
+    nameComparer("web pages can now call from", "web pages can no longer call from")(
+      before.origins ?? [],
+      after.origins ?? [],
+    ),
+  ingress: ({ before, after }) => compareIngress(before.ingress ?? ["*"], after.ingress ?? ["*"]),
+  deployment: ({ before, after }) => compareDeployment(before, after),
+  policy: ofServer(({ before, after }) =>
+    compareNames(
+      before.policy,
+      after.policy,
+      (rules) => narrow(`the stack now falls under the policy ${rules}`),
+      (rules) => widen(`the stack no longer falls under the policy ${rules}`),
+    ),
+  ),
+};
+
+const FEATURE_FIELDS = FEATURES.flatMap(({ access = {} }) => Object.entries(access));
+
+/** What agents gain and lose from one `access.json` to another. Any difference that no rule words widens. */
+export function compareAccess(
+  before: Reviewed,
+  after: Reviewed,
+  catalog = curatedCatalog(),
+): Finding[] {
+  const sides = { before, after, scopes: new ScopeIndex([before, after], catalog) };
+  const ofFeatures = FEATURE_FIELDS.flatMap(([name, { unused, compare }]) => {
+    const was = before[name] ?? unused;
+    const is = after[name] ?? unused;
+    if (isDeepStrictEqual(was, is)) return [];
+    const findings = compare(was, is);
+    return findings.length > 0 ? findings : [unexplained(name)];
+  });
+  const [shell = [], tools = [], ...others] = Object.values(COMPARERS).map((compare) =>
+    compare(sides),
+  );
+  const known = [
+    "version",
+    "stack",
+    ...Object.keys(COMPARERS),
+    ...FEATURE_FIELDS.map(([name]) => name),
+  ];
+  const findings = [
+    ...shell,
+    ...tools,
+    ...ofFeatures,
+    ...others.flat(),
+    ...(after.stack ? unworded("in access.json,", before, after, known) : []),
+  ];
+  if (findings.length > 0 || !before.stack || !after.stack) return findings;
+
+  // Some changes have their sentence under another field. Alone, such a change has none.
+  return Object.keys(before)
+    .filter((name) => !isDeepStrictEqual(before[name], after[name]))
+    .map(unexplained);
+}
+
+function unexplained(field: string): Finding {
+  return widen(`${field} in access.json has changed, and no rule can tell that this is safe`);
+}
+
+/** Settings that mean nothing unless the server exists on both sides. */
+function ofServer(compare: Comparer): Comparer {
+  return (sides) => (sides.before.stack && sides.after.stack ? compare(sides) : []);
+}

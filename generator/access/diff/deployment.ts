@@ -1,0 +1,69 @@
+import type { Limits } from "../../../templates/runtime/for-generator.ts";
+import { DEFAULT_LIMITS } from "../../pipeline/stack/server-schema.ts";
+import type { Reviewed } from "../model.ts";
+import { gatewayTypeIn } from "../model.ts";
+import type { Finding } from "./change.ts";
+import { nameComparer, narrow, neutral, show, unworded, widen } from "./change.ts";
+
+const ANYWHERE = "any namespace";
+
+export function compareDeployment(before: Reviewed, after: Reviewed): Finding[] {
+  const { deployment: was } = before;
+  const { deployment: is, tools = [], calls_per_minute } = after;
+  if (!was || !is) return [];
+  const findings = unworded("in the deployment,", was, is, ["image", "gateway_class", "replicas"]);
+  if (was.image !== is.image) {
+    findings.push(widen(`the server's secrets now go to the image ${is.image}, not ${was.image}`));
+  }
+  // A gateway that comes or goes has its sentence under ingress.
+  const keepsGateway = [before, after].every(({ ingress = [] }) => ingress.some(gatewayTypeIn));
+  if (keepsGateway && was.gateway_class !== is.gateway_class) {
+    findings.push(
+      widen(
+        `the gateway's class goes from ${show(was.gateway_class)} to ${show(is.gateway_class)}`,
+      ),
+    );
+  }
+  if (was.replicas !== is.replicas) {
+    const text = `the replicas go from ${was.replicas} to ${is.replicas}`;
+    const approves = tools.some(({ grants }) => grants.some(({ access }) => access === "approve"));
+    const multiplies = is.replicas > was.replicas && (approves || calls_per_minute);
+    const why = "and each counts calls and used approvals by itself";
+    findings.push(multiplies ? widen(`${text}, ${why}`) : neutral(text));
+  }
+  return findings;
+}
+
+export function compareIngress(before: string[], after: string[]): Finding[] {
+  const is = after.map((way) => (way === "*" ? ANYWHERE : way));
+  // A server that was open to every namespace was open to each that is now named.
+  const implied = before.includes("*")
+    ? [...is.filter((way) => !gatewayTypeIn(way)), ANYWHERE]
+    : [];
+  const was = [...before.filter((way) => way !== "*"), ...new Set(implied)];
+  return nameComparer(
+    "the server can now be reached from",
+    "the server can no longer be reached from",
+  )(was, is);
+}
+
+/** Each of today's limits allows more when it is higher. Nothing says so of any other. */
+export function compareLimits(before: Partial<Limits>, after: Partial<Limits>): Finding[] {
+  const old = new Map(Object.entries(before));
+  const known = Object.entries(after).filter(([name]) => name in DEFAULT_LIMITS && old.has(name));
+  const findings = known.flatMap(([name, is]) => {
+    const was = old.get(name) ?? is;
+    return was === is
+      ? []
+      : (is < was ? narrow : widen)(`the limit ${name} goes from ${was} to ${is}`);
+  });
+  return [
+    ...findings,
+    ...unworded(
+      "among the limits,",
+      before,
+      after,
+      known.map(([name]) => name),
+    ),
+  ];
+}

@@ -1,0 +1,99 @@
+import type {
+  Access,
+  Json,
+  Limits,
+  ListedTool,
+  Scope,
+} from "../../templates/runtime/for-generator.ts";
+import type { Term } from "../pipeline/stack/expiry.ts";
+import type { LinkOptions } from "../pipeline/stack/link-options.ts";
+
+export const ACCESS_FILE = "access.json";
+
+export interface ToolGrant {
+  scope: string;
+  access: Access;
+  /** Parts of the scope whose own links withhold the tool. */
+  except?: string[];
+}
+
+export interface ToolAccess {
+  name: string;
+  writes: boolean;
+  grants: ToolGrant[];
+  title: string;
+  description: string;
+  destructive: boolean;
+  idempotent: boolean;
+  input: ListedTool["inputSchema"];
+  /** What a tool that comes from a component's own data does. */
+  definition?: Json;
+}
+
+/** A named key, or every holder of a token from an issuer. */
+export interface CallerAccess extends Term {
+  name: string;
+  access: "read" | "write";
+  /** The tools that it may call, if not all that its access covers. */
+  tools?: string[];
+  variable?: string;
+  issuer?: string;
+  audience?: string;
+  client_id?: string;
+  client_secret?: string;
+}
+
+/** One address that the server may connect to. With neither namespace nor cidrs it gets no rule. */
+export interface Egress {
+  to: string;
+  address: string;
+  port: number;
+  namespace?: string;
+  cidrs?: string[];
+}
+
+/** The fields of `access.json` that no feature owns. */
+export interface CoreAccess {
+  version: 1;
+  stack: string;
+  /** The access at which agents may run any command, which is full access. */
+  shell: Access | null;
+  /** The links that grant a tool, each with its options. */
+  links: ({ scope: string } & LinkOptions)[];
+  /** What each confined scope is in its backend. */
+  scopes: ({ scope: string } & Scope)[];
+  components: { name: string; type: string; attributes: Record<string, Json> }[];
+  credentials: { variable: string; component: string }[];
+  /** The variables that are not secrets. */
+  variables: { variable: string; component: string }[];
+  egress: Egress[];
+  /** A hash of each of the repository's own services that is linked. */
+  templates: { name: string; digest: string }[];
+  callers: CallerAccess[];
+  calls_per_minute: number | null;
+  limits: Limits;
+  hosts: string[];
+  origins: string[];
+  /** The namespaces that may connect, or `*`, and the gateway as `gatewayEntry` writes it. */
+  ingress: string[];
+  /** The image that gets the secrets, the number of pods, and the gateway's class. */
+  deployment: { image: string; replicas: number; gateway_class?: string };
+  /** The policy rules that cover the stack. */
+  policy: string[];
+  tools: ToolAccess[];
+}
+
+/** `access.json`: any change to a stack that changes what its server can do changes this. */
+export type AccessFile = CoreAccess & Record<string, unknown>;
+
+/** An older release's file lacks the later fields, and a new or removed stack has none. */
+export type Reviewed = Partial<CoreAccess> & Record<string, unknown>;
+
+export function gatewayEntry({ type, host }: { type: string; host: string }): string {
+  return `${type} at ${host}`;
+}
+
+/** The type of gateway that an entry of `ingress` stands for. A namespace has no space in its name. */
+export function gatewayTypeIn(entry: string): string | undefined {
+  return /^(\S+) at \S+$/.exec(entry)?.[1];
+}

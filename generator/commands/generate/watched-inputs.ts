@@ -1,0 +1,43 @@
+import { readdirSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { POLICY_FILE } from "../../access/policy/file.ts";
+import { SERVICES } from "../../pipeline/catalog/types.ts";
+import { inspectProject, type ProjectOptions } from "../../pipeline/project.ts";
+import { STACKS } from "../../pipeline/stack/discover.ts";
+import { isRelativePath } from "../../pipeline/stack/documents.ts";
+
+/** The files and folders that any run reads, from the root. */
+export const FIXED_INPUTS = [STACKS, POLICY_FILE, "gen-stack.yml", SERVICES];
+
+/** The documents that the stacks name, also those that do not exist yet. */
+export async function namedDocuments(options: ProjectOptions): Promise<string[]> {
+  // The run itself reports whatever stops this.
+  const project = await inspectProject(options).catch(() => undefined);
+  const paths = project?.plans.flatMap(({ stack }) =>
+    [...stack.components.values()]
+      .filter(({ type }) => type.service?.derives)
+      .flatMap(({ attributes }) => Object.values(attributes))
+      .flatMap((value) => (typeof value === "string" && isRelativePath(value) ? value : []))
+      .map((file) => join(dirname(stack.source.file), file)),
+  );
+  return paths ?? [];
+}
+
+/** Text that differs once one of these files, or with `deep` one under them, has changed. */
+export function stampOf(root: string, paths: string[], deep: boolean): string {
+  const stamps = paths.map((path) => {
+    try {
+      const stats = statSync(join(root, path));
+      if (!stats.isDirectory()) return `${path} ${stats.ino} ${stats.size} ${stats.ctimeMs}\n`;
+      // Editors keep their swap files under hidden names.
+      const entries = deep ? readdirSync(join(root, path), { withFileTypes: true }) : [];
+      return entries
+        .filter(({ name }) => !name.startsWith("."))
+        .map((entry) => stampOf(root, [join(path, entry.name)], entry.isDirectory()))
+        .join("");
+    } catch {
+      return "";
+    }
+  });
+  return stamps.join("");
+}

@@ -1,0 +1,47 @@
+import { type Review, reviewAsMarkdown } from "../../access/diff/format.ts";
+import { type GitHub, ONCE } from "./client.ts";
+
+const MARKER = "<!-- gen-stack: access diff -->\n";
+const LONGEST_COMMENT = 65_536;
+
+export type CommentOutcome = "created" | "updated" | "unchanged" | "none";
+
+/** Keeps one comment up to date. A pull request that never changed access gets none. */
+export async function keepComment(
+  github: GitHub,
+  issue_number: number,
+  review: Review,
+  { dryRun, outdated }: { dryRun: boolean; outdated: boolean },
+): Promise<CommentOutcome> {
+  const { api, repository } = github;
+  const body = MARKER + reviewAsMarkdown(review, LONGEST_COMMENT);
+  const own = await findOwn(github, issue_number);
+  if (!own) {
+    if (review.changes.length + review.steps.length === 0) return "none";
+    if (!dryRun)
+      await api.rest.issues.createComment({ ...repository, issue_number, body, ...ONCE });
+    return "created";
+  }
+  // The run for the newer commit may have written it already.
+  if (outdated || own.body?.trim() === body.trim()) return "unchanged";
+  if (!dryRun) await api.rest.issues.updateComment({ ...repository, comment_id: own.id, body });
+  return "updated";
+}
+
+/** Anyone can post the marker, and could then reword the diff, so the author counts too. */
+async function findOwn(
+  { api, repository }: GitHub,
+  issue_number: number,
+): Promise<{ id: number; body?: string } | undefined> {
+  const all = await api.paginate(api.rest.issues.listComments, {
+    ...repository,
+    issue_number,
+    per_page: 100,
+  });
+  const marked = all.filter(({ body }) => body?.startsWith(MARKER.trim()));
+  const byBot = marked.find(({ user }) => user?.type === "Bot");
+  if (byBot || marked.length === 0) return byBot;
+  // Only a personal token has a user.
+  const self = await api.rest.users.getAuthenticated().catch(() => undefined);
+  return self && marked.find(({ user }) => user?.login === self.data.login);
+}

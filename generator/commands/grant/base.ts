@@ -1,0 +1,43 @@
+import { GenStackError } from "../../foundation/diagnostics/diagnostic.ts";
+import { Repository } from "../../foundation/git.ts";
+import { decodeText } from "../../foundation/yaml/read-text.ts";
+import { Source } from "../../foundation/yaml/source.ts";
+import type { Catalog } from "../../pipeline/catalog/catalog.ts";
+import { isApiDocument, STACKS } from "../../pipeline/stack/discover.ts";
+import type { Draft } from "../../pipeline/stack/draft.ts";
+import { defaultName, finishStacks, readDraft } from "../../pipeline/stack/read.ts";
+import { MCP, type Stack } from "../../pipeline/stack/stack.ts";
+
+/** As `findStackFiles` has it: YAML, and nothing hidden. */
+const STACK_FILE = /^(?!.*\/\.).*\.ya?ml$/i;
+
+export interface Base {
+  stacks: Stack[];
+  /** By stack, what it may have declared and could not be read. Its accounts may still be live. */
+  unreadable: Map<string, string[]>;
+}
+
+/** The stacks of a commit. They are only read: their faults and their policy no longer matter. */
+export function readBase(root: string, ref: string, catalog: Catalog): Base {
+  const git = new Repository(root);
+  const drafts: Draft[] = [];
+  const unreadable = new Map<string, string[]>();
+  for (const [file, bytes] of git.read(git.commit(ref), STACKS, STACK_FILE)) {
+    try {
+      const text = decodeText(bytes, file);
+      if (!isApiDocument(text)) drafts.push(readDraft(new Source(file, text), catalog));
+    } catch (error) {
+      if (!(error instanceof GenStackError)) throw error;
+      unreadable.set(defaultName(file), [file]);
+    }
+  }
+  const stacks = finishStacks(root, drafts);
+  drafts.forEach(({ name, file, source, sound }, index) => {
+    const lost = Object.keys(file.components ?? {}).filter(
+      (each) => each !== MCP && !stacks[index]?.components.has(each),
+    );
+    if (!sound && !file.components) lost.push(source.file);
+    if (lost.length > 0) unreadable.set(name, lost);
+  });
+  return { stacks, unreadable };
+}

@@ -1,0 +1,46 @@
+import type { Admin, Assignment } from "../../../templates/rights/index.ts";
+import type { LinkConfig } from "../../../templates/runtime/for-generator.ts";
+import { isLoginRefused, Reach, refusal } from "../../../templates/runtime/for-generator.ts";
+
+/** Logs in as the account to each linked scope, as the server would. Throws if it cannot. */
+export function logIn(admin: Admin, assignment: Assignment): Promise<void> {
+  const { whole, scopes } = assignment.links;
+  const parts = scopes
+    .filter(({ implied }) => !implied)
+    // Whether the account has more than a link's tables is the comparison's business.
+    .map(({ scope: { tables: _tables, ...scope } }) => scope);
+  return probe(admin, assignment, [...(whole ? [undefined] : []), ...parts]);
+}
+
+export async function isPasswordRefused(admin: Admin, assignment: Assignment): Promise<boolean> {
+  const refused = (attempt: Promise<void>): Promise<boolean> =>
+    attempt.then(() => false, isLoginRefused);
+  // Some backends answer alike to a wrong password and to a scope that the account may not enter.
+  return (
+    (await refused(logIn(admin, assignment))) && refused(probe(admin, assignment, [undefined]))
+  );
+}
+
+async function probe(
+  { service }: Admin,
+  assignment: Assignment,
+  scopes: LinkConfig["scope"][],
+): Promise<void> {
+  const { settings, limits, signal } = assignment;
+  const links = scopes.map(
+    (scope): LinkConfig => ({ target: "", access: "read", scope, tools: [] }),
+  );
+  const client = await service.connect(settings);
+  try {
+    await service.probe?.({
+      client,
+      reach: new Reach(links, () => true),
+      limits,
+      signal,
+      caller: { name: "grant", access: "read" },
+      permitWrite: () => Promise.reject(refusal("A probe only reads.", "Report this as a fault.")),
+    });
+  } finally {
+    await service.close?.(client);
+  }
+}

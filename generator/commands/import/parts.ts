@@ -1,0 +1,91 @@
+import type { Part } from "../../../templates/operators/index.ts";
+import { initialDatabase, ownSetting } from "./conventions.ts";
+import type { Typed } from "./workload.ts";
+
+const MOST_PARTS = 500;
+const NAME = /^(?!\d+$|true$|false$)\/?\w[\w./-]{0,127}$|^\/$/;
+
+/** How a client's variable ends when it names a part of some kind. */
+const KEYS: Record<string, RegExp> = {
+  database: /(DATABASE|(^|_)DB|(DB|DATABASE)_?NAME)$/i,
+  topic: /(^|_)TOPICS?(_NAME)?$/i,
+  bucket: /(^|_)BUCKETS?(_NAME)?$/i,
+  vhost: /(^|_)VHOST$/i,
+};
+
+/** How a setup script makes one. */
+const COMMANDS: Record<string, RegExp> = {
+  topic: /--topic (\S+)/g,
+  bucket: /\bmb (?:-\S+ ){0,4}(?:s3:\/\/|[\w-]+\/)([\w.-]+)/g,
+};
+
+/** Gives the owner's own entry for the part, or nothing if its type can have no such part. */
+export function addPart(owner: Typed, part: Part): Part | undefined {
+  const { kind, name, within } = part;
+  const declared = owner.type.service?.subComponents[kind];
+  const valid = NAME.test(name) && NAME.test(within ?? "/");
+  if (!declared || !valid || !new RegExp(declared.pattern ?? "", "u").test(name)) return undefined;
+  const same = owner.parts.find(
+    (each) => each.kind === kind && each.name === name && (each.within ?? "/") === (within ?? "/"),
+  );
+  if (same || owner.parts.length >= MOST_PARTS) return same;
+  owner.parts.push(part);
+  return part;
+}
+
+/** The parts that an operator declares, or that a server's own configuration makes. */
+export function addOwnParts(owner: Typed): void {
+  const listed = (kind: string, variable: RegExp): Part[] =>
+    namesIn(ownSetting(owner, variable)?.value ?? "").map((name) => ({ kind, name }));
+  const folders = scriptOf(owner).matchAll(/ \/data\/([\w.-]+)(?= |$)/g);
+  const candidates = [
+    ...owner.parts.splice(0),
+    { kind: "database", name: initialDatabase(owner) ?? "" },
+    ...listed("topic", /^CREATE_TOPICS$/),
+    ...listed("bucket", /^DEFAULT_BUCKETS$/),
+    ...listed("vhost", /^(DEFAULT_)?VHOST$/),
+    ...(/\bmkdir\b/.test(scriptOf(owner)) ? [...folders] : []).map(([, name = ""]) => ({
+      kind: "bucket",
+      name,
+    })),
+  ];
+  for (const part of candidates) addPart(owner, part);
+}
+
+/** The parts that a client names. `targets` has its servers, each with the keys that address it. */
+export function partsNamedBy(
+  client: Typed,
+  targets: Map<Typed, string[]>,
+): { owner: Typed; part: Part }[] {
+  return Object.entries(KEYS).flatMap(([kind, pattern]) => {
+    const owners = [...targets.keys()].filter(({ type }) => type.service?.subComponents[kind]);
+    const only = owners.length === 1 ? owners[0] : undefined;
+    const named = [...client.env].flatMap(([key, { value }]) => {
+      if (!pattern.test(key)) return [];
+      // DB_NAME goes with DB_HOST. Alone, it may well be the name of a SQLite file.
+      const stem = stemOf(key.replace(/(_?(DB|DATABASE|VHOST))?(_?NAME)?$/i, "")) || stemOf(key);
+      const alike = owners.filter((each) => targets.get(each)?.some((k) => stemOf(k) === stem));
+      const owner = alike.length === 1 ? alike[0] : kind === "database" ? undefined : only;
+      return namesIn(value).map((name) => ({ owner, name }));
+    });
+    const command = COMMANDS[kind];
+    const made = command ? [...scriptOf(client).matchAll(command)] : [];
+    return [...named, ...made.map(([, name = ""]) => ({ owner: only, name }))].flatMap(
+      ({ owner, name }) => (owner ? [{ owner, part: { kind, name } }] : []),
+    );
+  });
+}
+
+function stemOf(key: string): string {
+  return /^(PG|[^_]*)/.exec(key.toUpperCase())?.[1] ?? "";
+}
+
+/** Such as `orders:3:1,refunds:1:1`, where the numbers are settings. */
+function namesIn(list: string): string[] {
+  const items = list.includes("://") || list.startsWith("arn:") ? [] : list.split(",", MOST_PARTS);
+  return items.map((item) => item.trim().split(":", 1).join(""));
+}
+
+function scriptOf({ command }: Typed): string {
+  return command.map(({ value }) => value).join(" ");
+}

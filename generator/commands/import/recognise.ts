@@ -1,0 +1,37 @@
+import { basename } from "node:path";
+import { matchesAny } from "../../../templates/runtime/for-generator.ts";
+import type { Catalog } from "../../pipeline/catalog/catalog.ts";
+import type { ComponentType } from "../../pipeline/catalog/types.ts";
+import type { Typed, Workload } from "./workload.ts";
+
+const USUAL_CLIENT = /^\w+-(cli|client)$/;
+
+export function recognise(workload: Workload, catalog: Catalog): Typed {
+  const { name, image, job, ports, command } = workload;
+  const byImage = typeOfImage(image, catalog);
+  // A server's image often runs one of its clients, to migrate, seed or back up.
+  const isClient = (program: string): boolean =>
+    USUAL_CLIENT.test(program) || matchesAny(byImage?.service?.clientPrograms ?? [], program);
+  const client = ports.length === 0 && command.some(({ value }) => isClient(basename(value)));
+  const stated = catalog.find(workload.type ?? "");
+  const known = stated ?? (job || (byImage && client) ? catalog.find("worker") : byImage);
+  // An image of one's own, built on a server's, shows only in the service's name.
+  const named = typeOfImage(name, catalog) ?? catalog.find(name);
+  const usable = Object.values(named?.service?.attributes ?? {}).every((each) => !each.required);
+  const type = known ?? (usable ? named : undefined) ?? catalog.find("app");
+  if (!type) throw new Error("The catalog has no type app.");
+  return { ...workload, type, guessed: !known && type.category !== "app" };
+}
+
+/** The repository alone: no registry port, tag or digest. */
+export function repositoryOf(image: string): string[] {
+  const parts = image.toLowerCase().split("@", 1).join("").split("/");
+  return parts.map((part) => part.split(":", 1).join(""));
+}
+
+function typeOfImage(image: string, catalog: Catalog): ComponentType | undefined {
+  const withImage = (name: string): ComponentType | undefined =>
+    catalog.index.types.find(({ images }) => images.includes(name));
+  const parts = repositoryOf(image);
+  return withImage(parts.slice(-2).join("/")) ?? withImage(parts.at(-1) ?? "");
+}

@@ -1,0 +1,69 @@
+import type { Part } from "../../../templates/operators/index.ts";
+import type { ComponentType } from "../../pipeline/catalog/types.ts";
+
+/** One value of a container's environment or command line. */
+export interface Setting {
+  /** It may be a secret. */
+  value: string;
+  /** There is a value, but not in what was read. */
+  unknown?: true;
+  /** The variable that Compose takes the whole value from. */
+  variable?: { name: string; fallback?: string; file?: string };
+  /** Where the user finds the value, in words. */
+  origin: string;
+}
+
+export interface Address {
+  host: string;
+  port: Setting;
+}
+
+/** What a Compose service, a Kubernetes workload and an operator's resource have in common. */
+export interface Workload {
+  name: string;
+  namespace?: string;
+  image: string;
+  /** Set where the resource's kind tells the type, and the image need not. */
+  type?: string;
+  /** It runs to an end, so it is no server whatever its image. */
+  job?: boolean;
+  /** The names under which others reach it. */
+  hosts: string[];
+  env: Map<string, Setting>;
+  command: Setting[];
+  /** Hosts or Secrets of the workloads that it is declared to need. */
+  needs: string[];
+  /** Secrets that hold its credentials, so that whoever mounts one is its client. */
+  secrets?: string[];
+  ports: number[];
+  /** How the server reaches a port of the container, if it can. */
+  address(port: number): Address | undefined;
+  /** Attributes that an operator's resource states. */
+  attributes?: Record<string, Setting>;
+  parts: Part[];
+}
+
+export interface Typed extends Omit<Workload, "type"> {
+  type: ComponentType;
+  /** The image said nothing, and the name did. */
+  guessed: boolean;
+}
+
+export interface Findings {
+  workloads: Workload[];
+  /** What could not be placed, in sentences that hold no value from the files. */
+  notes: string[];
+}
+
+export function literal(value: string | number, origin = ""): Setting {
+  return { value: String(value), origin };
+}
+
+export function unknown(origin: string): Setting {
+  return { value: "", unknown: true, origin };
+}
+
+export function portOf(text: string | undefined): number | undefined {
+  const port = /^\d{1,5}$/.test(text ?? "") ? Number(text) : 0;
+  return port > 0 && port < 65_536 ? port : undefined;
+}

@@ -1,0 +1,25 @@
+import { existsSync, realpathSync } from "node:fs";
+import { basename, dirname, join, relative, sep } from "node:path";
+import { failure } from "../../foundation/diagnostics/diagnostic.ts";
+import { isRelativePath } from "../../pipeline/stack/documents.ts";
+import { GENERATED } from "../../pipeline/write/manifest.ts";
+
+/** Where a pin file goes, from the root. The stack chooses it, so it must stay in the repository. */
+export function pinLocation(root: string, stackFile: string, file: unknown): string {
+  const fix = "Name a .json file in the repository, by its path from the stack file's folder.";
+  if (typeof file !== "string") throw failure("The stack names no pin file.", fix, stackFile);
+  const path = followLinks(join(root, dirname(stackFile), file));
+  const parts = relative(realpathSync(root), path).split(sep);
+  const [first = ""] = parts;
+  const outside = first === ".." || !isRelativePath(first) || first === GENERATED;
+  const inGit = parts.some((part) => part.toLowerCase() === ".git");
+  if (!isRelativePath(file) || outside || inGit || !path.endsWith(".json")) {
+    throw failure(`A pin cannot be written to ${file}.`, fix, stackFile);
+  }
+  return parts.join("/");
+}
+
+/** The real path of something that may not exist yet. */
+function followLinks(path: string): string {
+  return existsSync(path) ? realpathSync(path) : join(followLinks(dirname(path)), basename(path));
+}

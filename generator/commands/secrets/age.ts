@@ -1,0 +1,82 @@
+import { armor, Decrypter, Encrypter, identityToRecipient } from "age-encryption";
+import { failure } from "../../foundation/diagnostics/diagnostic.ts";
+import { readText } from "../../foundation/yaml/read-text.ts";
+
+/** The data key of a SOPS file, encrypted for one recipient. */
+export interface WrappedKey {
+  recipient: string;
+  enc: string;
+}
+
+const SET_KEY = "Set SOPS_AGE_KEY to the age key, or SOPS_AGE_KEY_FILE to the file that holds it.";
+const RECIPIENT = /^age1[a-z0-9]+$/;
+
+export async function unwrapKey(
+  wrapped: WrappedKey[],
+  file: string,
+  env: NodeJS.ProcessEnv,
+): Promise<Buffer> {
+  const keys = await ownKeys(env);
+  if (keys.length === 0) throw failure("The file is encrypted, and no key is set.", SET_KEY, file);
+  const decrypter = new Decrypter();
+  for (const { identity } of keys) decrypter.addIdentity(identity);
+  const open = async (enc: string): Promise<Uint8Array> => decrypter.decrypt(armor.decode(enc));
+  for (const { enc } of wrapped) {
+    const key = await open(enc).catch(() => undefined);
+    if (key?.length === 32) return Buffer.from(key);
+  }
+  const recipients = wrapped.map((each) => each.recipient).filter((each) => RECIPIENT.test(each));
+  if (keys.some(({ recipient }) => recipients.includes(recipient))) {
+    throw failure("The data key in the file is damaged.", "Restore the file.", file);
+  }
+  const message = `None of the given keys opens the file, which is for ${recipients.join(", ")}.`;
+  throw failure(message, SET_KEY, file);
+}
+
+export function wrapKey(key: Buffer, recipients: string[]): Promise<WrappedKey[]> {
+  return Promise.all(
+    recipients.map(async (recipient, index) => {
+      try {
+        const encrypter = new Encrypter();
+        encrypter.addRecipient(recipient);
+        return { recipient, enc: armor.encode(await encrypter.encrypt(key)) };
+      } catch {
+        // A private key is easily pasted in its place, so it is not shown.
+        const message = `Recipient ${index + 1} of ${recipients.length} is not an age public key.`;
+        throw failure(message, "Use keys that start with age1. SSH keys and plugins do not work.");
+      }
+    }),
+  );
+}
+
+/** For output whose input was not encrypted. */
+export async function defaultRecipients(env: NodeJS.ProcessEnv): Promise<string[]> {
+  const given = env.SOPS_AGE_RECIPIENTS?.match(/[^\s,]+/g);
+  const recipients = given ?? (await ownKeys(env)).map(({ recipient }) => recipient);
+  if (recipients.length > 0) return [...new Set(recipients)];
+  throw failure(
+    "The output is encrypted, and there is no age key to encrypt it to.",
+    "Set SOPS_AGE_RECIPIENTS, SOPS_AGE_KEY or SOPS_AGE_KEY_FILE, or pass --plain.",
+  );
+}
+
+/** Only these two variables are read: no default file, no SSH key. */
+function ownKeys(env: NodeJS.ProcessEnv): Promise<{ identity: string; recipient: string }[]> {
+  const path = env.SOPS_AGE_KEY_FILE;
+  const sources = {
+    SOPS_AGE_KEY: env.SOPS_AGE_KEY ?? "",
+    SOPS_AGE_KEY_FILE: path ? readText(path, "SOPS_AGE_KEY_FILE", 1) : "",
+  };
+  return Promise.all(
+    Object.entries(sources).flatMap(([variable, text]) =>
+      (text.replace(/#.*/g, "").match(/\S+/g) ?? []).map(async (identity) => {
+        try {
+          return { identity, recipient: await identityToRecipient(identity) };
+        } catch {
+          const fix = "Give it what age-keygen writes: keys that start with AGE-SECRET-KEY-1.";
+          throw failure(`${variable} holds something that is not an age key.`, fix);
+        }
+      }),
+    ),
+  );
+}

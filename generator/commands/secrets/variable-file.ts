@@ -1,0 +1,99 @@
+import { isRecord } from "../../../templates/runtime/for-generator.ts";
+import { type Diagnostic, failure, problem } from "../../foundation/diagnostics/diagnostic.ts";
+import { entriesOf, parseDocuments, textOf } from "../../foundation/yaml/loose.ts";
+import { readText } from "../../foundation/yaml/read-text.ts";
+import { toValue } from "../../foundation/yaml/values.ts";
+import { type Entries, type Entry, parseDotenv } from "./dotenv.ts";
+import { entriesOfSecret } from "./kubernetes-secret.ts";
+import { ENCRYPTED } from "./sops-cipher.ts";
+import type { Opened } from "./sops-read.ts";
+
+export interface VariableFile {
+  file: string;
+  entries: Entries;
+  /** Whom the file is encrypted for. Empty if it is in clear. */
+  recipients: string[];
+}
+
+interface Options {
+  /** Holds the age keys. */
+  env: NodeJS.ProcessEnv;
+  /** What a `${NAME}` in a dotenv value finds before the file's own variables. */
+  outer?: NodeJS.ProcessEnv;
+}
+
+const SOPS_DOTENV = /^sops_(mac|lastmodified|age__list_\w+)=/m;
+const STRUCTURED = /^(\{|\[|---|%YAML|["']?[\w.-]+["']?\s*:)/;
+
+export function readVariableFile(file: string, options: Options): Promise<VariableFile> {
+  return parseVariableFile(readText(file, file), file, options);
+}
+
+/** The content tells the format, since a name such as `secrets.enc` does not. */
+export async function parseVariableFile(
+  text: string,
+  file: string,
+  { env, outer }: Options,
+): Promise<VariableFile> {
+  const lines = text.split("\n").map((line) => line.trim());
+  let opened: Opened;
+  if (STRUCTURED.test(lines.find((line) => /^[^#]/.test(line)) ?? "")) {
+    const trees = parseDocuments(file, text);
+    opened = trees.some((tree) => tree.entries?.has("sops"))
+      ? await (await import("./sops-read.ts")).openTrees(trees, file, env)
+      : { documents: trees.map((tree) => toValue(tree)), recipients: [] };
+  } else if (SOPS_DOTENV.test(text)) {
+    opened = await (await import("./sops-read.ts")).openDotenv(text, file, env);
+  } else {
+    return { file, entries: parseDotenv(text, file, outer), recipients: [] };
+  }
+  return { file, entries: entriesIn(opened.documents, file), recipients: opened.recipients };
+}
+
+/** Why these variables cannot be used as the file has them. No value is shown. */
+export function faultsOf({ file, entries }: VariableFile, names: string[]): Diagnostic[] {
+  return names.flatMap((name) => {
+    const entry = entries.get(name);
+    const fault = entry && (entry.fault ?? faultIn(name, entry.value));
+    return fault ? [{ ...problem(fault.message, fault.fix, file), line: entry.line }] : [];
+  });
+}
+
+function faultIn(name: string, value: string): Entry["fault"] {
+  if (value.includes(ENCRYPTED)) {
+    const fix = "Use the whole SOPS file, with its sops section, or put the decrypted value here.";
+    return { message: `${name} is still SOPS-encrypted.`, fix };
+  }
+  if (!value.includes("\0")) return undefined;
+  return { message: `${name} holds a NUL character, which no variable can.`, fix: "Take it out." };
+}
+
+function entriesIn(documents: unknown[], file: string): Entries {
+  const entries: Entries = new Map();
+  for (const document of documents.filter((each) => each !== null)) {
+    if (!isRecord(document)) {
+      const fix = "Use a dotenv file, a map of NAME: value, or a Kubernetes Secret.";
+      throw failure("The file does not hold variables.", fix, file);
+    }
+    const own = document.kind === "Secret" ? entriesOfSecret(document) : topLevel(document);
+    for (const [name, entry] of own) {
+      const differs = entries.has(name) && entries.get(name)?.value !== entry.value;
+      const fault = { message: `Two documents give ${name} different values.`, fix: "Keep one." };
+      entries.set(name, differs ? { value: "", fault } : entry);
+    }
+  }
+  return entries;
+}
+
+function topLevel(document: unknown): Entries {
+  return new Map(
+    entriesOf(document).map(([name, value]): [string, Entry] => {
+      const nested = typeof value === "object" && value !== null;
+      const fault = {
+        message: `${name} is a map or a list.`,
+        fix: "Give it one value, in quotes.",
+      };
+      return [name, nested ? { value: "", fault } : { value: textOf(value) }];
+    }),
+  );
+}

@@ -1,0 +1,31 @@
+import { messageOf } from "../../../templates/runtime/for-generator.ts";
+import { connect } from "../../bundle/client/connect.ts";
+import { failure } from "../../foundation/diagnostics/diagnostic.ts";
+import { withoutGrantVariables } from "../../pipeline/stack/grant-variables.ts";
+import { bundleOf, type StackOptions } from "./serve.ts";
+
+export interface CallOptions extends StackOptions {
+  tool: string;
+  arguments?: Record<string, unknown>;
+}
+
+export interface CallReport {
+  ok: boolean;
+  /** The tool's result or its error, as JSON. */
+  text: string;
+}
+
+/** Starts a stack's server, calls one tool through an MCP client, and stops the server. */
+export async function call(options: CallOptions): Promise<CallReport> {
+  const bundle = await bundleOf(options);
+  const env = withoutGrantVariables(options.env ?? process.env);
+  const session = await connect("2025", { bundle, env, stderr: "inherit" }).catch((error) => {
+    throw failure(`The server did not start: ${messageOf(error)}`, "Its log above has the cause.");
+  });
+  try {
+    const { isError, text } = await session.call(options.tool, options.arguments ?? {});
+    return { ok: !isError, text };
+  } finally {
+    await session.close();
+  }
+}

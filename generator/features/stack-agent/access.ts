@@ -1,0 +1,34 @@
+import type { Check } from "../../../templates/extensions/stack-agent/for-generator.ts";
+import type { Finding } from "../../access/diff/change.ts";
+import { compareLists, narrow, show, widen } from "../../access/diff/change.ts";
+import type { Stack } from "../../pipeline/stack/stack.ts";
+
+/** Named `<component>/<check>`. */
+export interface CheckAccess {
+  name: string;
+}
+
+/** With the values that a command takes from outside its component's attributes. */
+export function describeChecks(stack: Stack, checks: Check[]): CheckAccess[] {
+  return checks.map(({ component, name, ...action }) => {
+    const takes = (variable: string): boolean => JSON.stringify(action).includes(`{${variable}}`);
+    return {
+      name: `${component}/${name}`,
+      ...action,
+      ...(takes("namespace") && { namespace: stack.components.get(component)?.namespace }),
+      ...(takes("domain") && { domain: stack.domain }),
+    };
+  });
+}
+
+/** Any change to a check counts as widening, since no rule can tell that it is not. */
+export function compareChecks(before: CheckAccess[], after: CheckAccess[]): Finding[] {
+  return compareLists(before, after, ({ name }) => name, {
+    added: ({ name, ...rest }) => {
+      const facts = Object.entries(rest).map(([key, value]) => `${key} ${show(value)}`);
+      return widen(`new check ${name}: ${facts.join(", ")}`);
+    },
+    removed: ({ name }) => narrow(`the check ${name} is gone`),
+    subject: ({ name }) => `check ${name}:`,
+  });
+}

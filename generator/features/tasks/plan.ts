@@ -1,0 +1,97 @@
+import type { Agent, Task } from "../../../templates/extensions/tasks/for-generator.ts";
+import { sortedSet } from "../../foundation/sorting.ts";
+import type { ServiceType } from "../../pipeline/catalog/types.ts";
+import type { PlannedService } from "../../pipeline/plan/types.ts";
+import { partPath, SERVER_PATH, type Stack } from "../../pipeline/stack/stack.ts";
+import type { DeclaredTask, DeclaredTasks } from "./declared.ts";
+import { TASK_TOOLS } from "./declared.ts";
+import { type Mail, planMail } from "./mail.ts";
+
+export interface PlannedTask extends Task {
+  /** Each scope that it may change with no person asked, and with which tools. */
+  writes: { scope: string; tools: string[] }[];
+}
+
+export interface PlannedTasks {
+  agents: Agent[];
+  tasks: PlannedTask[];
+  mail: Mail | undefined;
+}
+
+/** So that "logs" and "deployments" match, and "login" does not. */
+const ENDINGS = ["", "s", "es", "ed", "ing", "ged", "ging", "ment", "ments"];
+
+export function planTasks(
+  stack: Stack,
+  declared: DeclaredTasks,
+  all: PlannedService[],
+): PlannedTasks {
+  const { source, server } = stack;
+  const { agents, tasks, reporting } = declared;
+  if ((server.attributes.replicas ?? 1) > 1) {
+    const message = "A stack with tasks runs as one replica, or each task would run in every pod.";
+    const fix = "Remove replicas, or move the tasks to a stack of their own.";
+    source.error([...SERVER_PATH, "replicas"], message, fix);
+  }
+  const services = all.filter(({ type }) => type.name !== TASK_TOOLS);
+  return {
+    agents,
+    tasks: tasks.map((task) =>
+      planTask(stack, { ...task, webhook: task.webhook ?? reporting.notify_webhook }, services),
+    ),
+    mail: planMail(source, declared),
+  };
+}
+
+function planTask(stack: Stack, task: DeclaredTask, all: PlannedService[]): PlannedTask {
+  const named = all.filter(({ type }) => mentions(task.description, type));
+  const services = named.length > 0 ? named : all;
+  const writes = task.mode === "act" ? services.flatMap(unattendedWrites) : [];
+  if (task.mode === "act" && writes.length === 0) reportNoWrite(stack, task, all);
+  const reads = services.flatMap(({ tools }) =>
+    tools.flatMap(({ declaration: { name, access } }) => (access === "read" ? name : [])),
+  );
+  return {
+    ...task,
+    tools: sortedSet([...reads, ...writes.flatMap(({ tools }) => tools)]),
+    writes,
+  };
+}
+
+function mentions(description: string, { name, aliases, service }: ServiceType): boolean {
+  const words = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, " ");
+  const text = ` ${words(description)} `;
+  return [name, ...aliases, ...service.keywords].some((keyword) =>
+    ENDINGS.some((ending) => text.includes(` ${words(keyword)}${ending} `)),
+  );
+}
+
+function unattendedWrites({ instances, tools }: PlannedService): PlannedTask["writes"] {
+  const writing = tools.flatMap(({ listed }) =>
+    listed.annotations.readOnlyHint ? [] : listed.name,
+  );
+  return instances
+    .flatMap(({ config }) => config.links.filter(({ access }) => access === "write"))
+    .map((link) => ({
+      scope: link.target,
+      tools: link.tools.filter((name) => writing.includes(name)),
+    }));
+}
+
+function reportNoWrite({ source }: Stack, { name }: DeclaredTask, all: PlannedService[]): void {
+  const path = partPath(name, "agent_mode");
+  const writable = all.filter((service) => unattendedWrites(service).length > 0);
+  if (writable.length === 0) {
+    source.error(
+      path,
+      `The task ${name} is to act, but no link from mcp has write access.`,
+      "Use monitor, or give a link access: write. No person is there to approve a task's write.",
+    );
+  } else {
+    source.warn(
+      path,
+      `The task ${name} is to act, but its description names no service that it could write to.`,
+      `Name ${writable.map(({ type }) => type.name).join(" or ")} in task_description, or use monitor.`,
+    );
+  }
+}

@@ -1,0 +1,13 @@
+import { type Links, summariseLinks } from "../../../templates/rights/index.ts";
+import type { LinkConfig } from "../../../templates/runtime/for-generator.ts";
+import { linksAt } from "../../../templates/runtime/for-generator.ts";
+import type { Component } from "../stack/stack.ts";
+
+/** What a component's account needs to know of its links at a moment. */
+export function accountLinks(component: Component, links: LinkConfig[], now: number): Links {
+  const { name, type, subComponents } = component;
+  const declared = [...subComponents.values()].flatMap((sub) =>
+    sub.scope ? [{ target: `${name}/${sub.name}`, scope: sub.scope }] : [],
+  );
+  return summariseLinks(name, type.service?.prefix ?? "", linksAt(links, now), declared);
+}

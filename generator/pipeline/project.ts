@@ -1,0 +1,134 @@
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { checkLabelSpelling, findPolicy, type Rule, readPolicy } from "../access/policy/file.ts";
+import {
+  type Diagnostic,
+  GenStackError,
+  hasErrors,
+  problem,
+  usageError,
+} from "../foundation/diagnostics/diagnostic.ts";
+import { suggest } from "../foundation/diagnostics/suggest.ts";
+import type { Progress } from "../foundation/progress.ts";
+import { groupBy, sortedBy } from "../foundation/sorting.ts";
+import { readText } from "../foundation/yaml/read-text.ts";
+import { Source } from "../foundation/yaml/source.ts";
+import type { Catalog } from "./catalog/catalog.ts";
+import { catalogOf } from "./catalog/own-templates.ts";
+import { warnOfExpired } from "./plan/expiry.ts";
+import { planStack } from "./plan/plan.ts";
+import type { Plan } from "./plan/types.ts";
+import { findStackFiles, isApiDocument, STACKS } from "./stack/discover.ts";
+import type { Draft } from "./stack/draft.ts";
+import { defaultName, finishStacks, readDraft } from "./stack/read.ts";
+import { dnsName, type Stack } from "./stack/stack.ts";
+
+export interface ProjectOptions {
+  /** The folder that holds `stacks/`. Default: the working directory. */
+  root?: string;
+  /** Stack names. Default: all. */
+  stacks?: string[];
+  progress?: Progress;
+}
+
+/** The selected stacks of a repository, read and planned. */
+export interface Project {
+  root: string;
+  catalog: Catalog;
+  rules: Rule[];
+  plans: Plan[];
+  /** Every stack of the repository, selected or not. One that is not selected may have errors. */
+  allStacks: Stack[];
+  /** The stack files that could not be opened. */
+  unreadable: string[];
+  /** No stack was named, so output that belongs to no stack is stale. */
+  complete: boolean;
+  diagnostics: Diagnostic[];
+  /** Those of the stack files themselves, before any document that they name was read. */
+  ofReading: Diagnostic[];
+}
+
+export const NO_STACKS = problem(
+  `There is no stack file in ${STACKS}/.`,
+  `Add ${STACKS}/<name>.yaml, or pass --root with the folder that holds ${STACKS}/.`,
+);
+
+/** Collects every problem and throws none of them. With `now`, expired access is a warning. */
+export async function inspectProject(options: ProjectOptions, now?: number): Promise<Project> {
+  const root = resolve(options.root ?? ".");
+  if (!existsSync(root)) throw usageError(`The root ${root} does not exist.`, "Check --root.");
+  const { catalog, diagnostics: ofTemplates } = await catalogOf(root);
+  const drafts: Draft[] = [];
+  const unreadable: { name: string; diagnostics: Diagnostic[] }[] = [];
+  for (const file of findStackFiles(root)) {
+    try {
+      const text = readText(join(root, file), file);
+      if (!isApiDocument(text)) drafts.push(readDraft(new Source(file, text), catalog));
+    } catch (error) {
+      if (!(error instanceof GenStackError)) throw error;
+      unreadable.push({ name: defaultName(file), diagnostics: error.diagnostics });
+    }
+  }
+  const stacks = finishStacks(root, drafts);
+  checkNames(stacks);
+
+  const names = options.stacks ?? [];
+  const diagnosticsOf = (all: Stack[]): Diagnostic[] =>
+    all.flatMap(({ source }) => source.diagnostics);
+  const known = [...stacks, ...unreadable].map(({ name }) => name);
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown !== undefined) {
+    // A file with broken syntax may be the one that has this name.
+    const broken = diagnosticsOf(stacks.filter(({ source }) => source.documents.length === 0));
+    const fix = known.length > 0 ? suggest(unknown, known) : NO_STACKS.fix;
+    const missing = problem(`There is no stack "${unknown}".`, fix);
+    throw new GenStackError([...broken, missing], broken.length > 0 ? 1 : 2);
+  }
+  const isSelected = ({ name }: { name: string }): boolean =>
+    names.length === 0 || names.includes(name);
+  const selected = sortedBy(stacks.filter(isSelected), ({ name }) => name);
+  const policy = findPolicy(root);
+  const rules = policy ? readPolicy(policy, catalog) : [];
+  for (const stack of selected) checkLabelSpelling(stack, rules);
+  const ofReading = diagnosticsOf(selected);
+  const plans = selected.map((stack) => planStack(stack, rules));
+  if (now !== undefined) for (const plan of plans) warnOfExpired(plan, now);
+  const diagnostics = [
+    ...ofTemplates,
+    ...(policy?.diagnostics ?? []),
+    ...unreadable.filter(isSelected).flatMap((each) => each.diagnostics),
+    ...diagnosticsOf(selected),
+  ];
+  return {
+    root,
+    catalog,
+    rules,
+    plans,
+    allStacks: stacks,
+    unreadable: unreadable.map(({ name }) => name),
+    complete: names.length === 0,
+    diagnostics,
+    ofReading,
+  };
+}
+
+/** A project whose selected stacks are all valid. */
+export async function loadProject(options: ProjectOptions, mayBeEmpty = false): Promise<Project> {
+  const project = await inspectProject(options);
+  if (hasErrors(project.diagnostics)) throw new GenStackError(project.diagnostics);
+  if (project.plans.length === 0 && !mayBeEmpty) throw new GenStackError([NO_STACKS]);
+  return project;
+}
+
+function checkNames(stacks: Stack[]): void {
+  for (const same of groupBy(stacks, ({ name }) => dnsName(name)).values()) {
+    for (const stack of same.length > 1 ? same : []) {
+      const other = same.find((each) => each !== stack);
+      stack.source.error(
+        ["name"],
+        `The stack "${stack.name}" would share its output with "${other?.name}" in ${other?.source.file}.`,
+        "Give one of them another name.",
+      );
+    }
+  }
+}

@@ -1,0 +1,62 @@
+import { createHash } from "node:crypto";
+import { sortedBy } from "../../foundation/sorting.ts";
+import { renderFile } from "../../foundation/text/handlebars.ts";
+import { curatedCatalog } from "../catalog/catalog.ts";
+import type { Plan } from "../plan/types.ts";
+import { backendsOf } from "../plan/types.ts";
+import { credentialScope } from "../plan/variables.ts";
+import { type Files, notice } from "./files.ts";
+
+/** The wait before a pod stops, and the time to close its connections. */
+const STOP_SECONDS = 15;
+
+/** A hash of all that goes into a stack's bundle. It is the image's tag. */
+export function revisionOf({ services }: Plan, files: Files): string {
+  const bundled = [...files].filter(([path]) => {
+    const imported = files.get("server.ts")?.includes(`"./${path}"`);
+    return imported || path === "server.ts";
+  });
+  const templates = services.map(({ type }) => type.service.digest);
+  const inputs = [curatedCatalog().index.runtime, templates, sortedBy(bundled, ([path]) => path)];
+  return createHash("sha256").update(JSON.stringify(inputs)).digest("hex").slice(0, 16);
+}
+
+/** A Kustomize base, and the Containerfile of its image. */
+export function renderDeploy(plan: Plan, revision: string): [string, string][] {
+  const { deployment, egress, stack } = plan;
+  const { name, namespace, gateway, replicas, stateful } = deployment;
+  const resources = [
+    ...["deployment", "network-policy", "service", "service-account"],
+    ...(replicas > 1 ? ["disruption-budget"] : []),
+    ...(stateful ? ["volume"] : []),
+    ...(gateway ? [gateway.type] : []),
+  ].map((resource) => `${resource}.yaml`);
+  const scope = credentialScope(plan);
+  const context = {
+    ...deployment,
+    notice: notice(stack.name),
+    stack: stack.name,
+    resources: resources.sort(),
+    revision,
+    replicated: replicas > 1,
+    grace_seconds: plan.limits.timeout_seconds + STOP_SECONDS,
+    uses_service_account: backendsOf(plan).some(
+      ({ component: { type, attributes } }) =>
+        type.service?.serviceAccount && !attributes.token && !attributes.client_cert,
+    ),
+    files: scope.filter(({ mounted }) => mounted).map((variable) => variable.name),
+    optional: scope.filter(({ mounted }) => !mounted).map((variable) => variable.name),
+    rules: egress.flatMap(({ cidrs = [], ...each }) =>
+      each.namespace || cidrs.length > 0 ? [{ ...each, cidrs }] : [],
+    ),
+    unruled: egress.filter((each) => !each.namespace && !each.cidrs),
+    paths: ["/mcp", ...plan.features.flatMap(({ paths = [] }) => paths).sort()],
+    origins: plan.origins.join(","),
+    // Controllers before 2.0 replace the dashes in a consumer's name.
+    consumer: `${namespace}_${name}`.replaceAll("-", "_"),
+  };
+  return [...resources, "kustomization.yaml", "Containerfile"].map((file) => [
+    `deploy/${file}`,
+    renderFile(`text/deploy/${file}.hbs`, context),
+  ]);
+}

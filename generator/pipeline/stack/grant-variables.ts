@@ -1,0 +1,41 @@
+import { referencesIn } from "../../../templates/runtime/for-generator.ts";
+import type { Path, Source } from "../../foundation/yaml/source.ts";
+import { variableName } from "./stack.ts";
+
+/** Whatever the component, since a pull request could remove it in the same change. */
+const GRANT_VARIABLE = /^GRANT_\w+_(USERNAME|PASSWORD|TOKEN|ADDRESS)(_FILE)?$/i;
+
+export function grantVariable(
+  component: string,
+  part: "USERNAME" | "PASSWORD" | "TOKEN" | "ADDRESS",
+): string {
+  return `GRANT_${variableName(component)}_${part}`;
+}
+
+/** An environment that is safe to hand to a server, or to a file's `${NAME}`. */
+export function withoutGrantVariables(env: NodeJS.ProcessEnv): Record<string, string> {
+  const kept = Object.entries(env).flatMap(([name, value]) =>
+    value === undefined || GRANT_VARIABLE.test(name) ? [] : [[name, value]],
+  );
+  return Object.fromEntries(kept);
+}
+
+/** A stack that read one could put an administrator's credential in a Secret, or send it anywhere. */
+export function refuseGrantVariables(source: Source, path: Path, value: unknown): void {
+  if (typeof value === "object" && value !== null) {
+    for (const [key, item] of Object.entries(value)) {
+      // A component's own description is prose. One among the attributes may be resolved.
+      if (key === "description" && !path.includes("attributes") && typeof item === "string")
+        continue;
+      refuseGrantVariables(source, [...path, Array.isArray(value) ? Number(key) : key], item);
+    }
+    return;
+  }
+  for (const { name } of referencesIn(value).filter(({ name }) => GRANT_VARIABLE.test(name))) {
+    source.error(
+      path,
+      `${name} is reserved for gen-stack grant, and no stack may read it.`,
+      "Use a variable of the server's own, with a name that does not start with GRANT_.",
+    );
+  }
+}

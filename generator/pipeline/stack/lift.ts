@@ -1,0 +1,25 @@
+import { FEATURES } from "../../features/index.ts";
+import { check } from "../../foundation/yaml/check.ts";
+import type { Path, Source } from "../../foundation/yaml/source.ts";
+import { COMPONENT_SCHEMA } from "./full-schema.ts";
+import type { ComponentEntry } from "./schema.ts";
+
+/** These read as settings, so they are taken from among the attributes too. */
+const ALSO_ATTRIBUTES = [
+  "egress_cidrs",
+  ...FEATURES.flatMap((feature) => feature.alsoAttributes ?? []),
+];
+
+/** The entry with each such attribute moved up to be a key of the component. */
+export function withKeysLifted(source: Source, path: Path, entry: ComponentEntry): ComponentEntry {
+  const attributes = { ...entry.attributes };
+  const lifted = ALSO_ATTRIBUTES.flatMap((key) => {
+    const value = attributes[key];
+    if (value === undefined) return [];
+    delete attributes[key];
+    const at = [...path, "attributes", key];
+    if (key in entry) source.error(at, `${key} is given twice.`, "Keep one.", "key");
+    return [[key, check(source, at, value, COMPONENT_SCHEMA.properties?.[key] ?? {})]];
+  });
+  return { ...entry, attributes, ...Object.fromEntries(lifted) };
+}

@@ -1,7 +1,0 @@
-import type { Mailer } from "./email.ts";
-import { post } from "./post.ts";
-
-export const httpMail: Mailer = async (settings, email) => {
-  await post(settings.text("email_http_url"), email, settings.optional("email_http_api_key"));
-  return "sent";
-};

@@ -1,0 +1,44 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { ToolError } from "../../runtime/for-extensions.ts";
+import { requireAllOf, shown } from "./permission.ts";
+import { named, type TasksCall, taskToStart } from "./service.ts";
+import { chainOf } from "./settings.ts";
+
+/** The share of a call's time limit for which it waits, which leaves time to answer. */
+const PATIENCE = 0.8;
+
+/** The run is the server's own from here on, so it outlives the call. */
+export async function runNow(call: TasksCall, name: string, follow: boolean): Promise<object> {
+  const { client, caller, limits } = call;
+  const task = taskToStart(client, name);
+  requireAllOf(call, follow ? chainOf([task], client.settings.tasks) : [task]);
+  const { results, ended } = client.start(task, `by ${caller.name}`, follow);
+  const waited = sleep(limits.timeout_seconds * 1000 * PATIENCE, false, { ref: false });
+  const finished = await Promise.race([ended.then(() => true), waited]);
+  const [first] = results;
+  if (first?.status === "skipped") {
+    throw new ToolError(`The task ${name} was not started: ${first.reason}.`, {
+      outcome: "refused",
+      next: "See dark_factory_status.",
+    });
+  }
+  const runs = results.map((result) => shown(call, result));
+  if (!finished) {
+    const next = "It goes on. Do not start it again; read dark_factory_history later.";
+    return { status: "running", runs, next };
+  }
+  return {
+    status: results.every(({ status }) => status === "success") ? "success" : "failed",
+    runs,
+  };
+}
+
+export function toggleAgent(call: TasksCall, name: string, enabled: boolean): object {
+  const { agents, tasks } = call.client.settings;
+  named("agent", agents, name);
+  const own = tasks.filter(({ agent }) => agent === name);
+  requireAllOf(call, chainOf(own, tasks));
+  if (enabled) call.client.enabled.add(name);
+  else call.client.enabled.delete(name);
+  return { name, enabled, tasks: own.map((task) => task.name), until: "the server restarts" };
+}

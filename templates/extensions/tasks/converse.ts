@@ -1,0 +1,91 @@
+import { addAbortListener } from "node:events";
+import { codeOf, messageOf } from "../../runtime/for-extensions.ts";
+import { requireBudget, spend } from "./budget.ts";
+import { callerOf, type Job } from "./job.ts";
+import type { Conversation, Opening, Reply, ToolAnswer } from "./model.ts";
+import { systemPrompt, taskPrompt } from "./prompt.ts";
+import { clip, LONGEST_OUTPUT } from "./run.ts";
+import { answer } from "./tool-calls.ts";
+
+/** One attempt: asks the model and makes its calls until it reports. Any other end throws. */
+export async function converse(job: Job, signal: AbortSignal): Promise<void> {
+  const { agent, run, runtime } = job;
+  const opening = openingOf(job);
+  const conversation = await job.provider(opening);
+  run.model = opening.model;
+  let answers: ToolAnswer[] = [];
+  let sent = JSON.stringify([opening.system, opening.prompt, opening.tools]).length;
+  for (let iteration = 1; ; iteration += 1) {
+    requireBudget(job, 1);
+    const reply = await ask(conversation, answers, signal);
+    const received = JSON.stringify([reply.text, reply.requests]).length;
+    run.output = clip(runtime.environment.redactor.text(reply.text.trim()), LONGEST_OUTPUT);
+    spend(job, reply, { sent, received });
+    const done = reply.requests.length === 0;
+    // No call is made unless the model can still be told its result.
+    requireBudget(job, done ? 0 : 1);
+    requireWhole(job, reply);
+    if (done) return;
+    if (iteration === agent.max_iterations) {
+      throw new Error(
+        `The model reached the iteration limit before it had finished: ai_max_iterations is ${iteration}.`,
+      );
+    }
+    answers = [];
+    // In the model's order, since a read may be meant to see the write before it.
+    for (const request of reply.requests) {
+      signal.throwIfAborted();
+      answers.push(await answer(job, request, signal));
+    }
+    sent += received + JSON.stringify(answers).length;
+  }
+}
+
+function openingOf(job: Job): Opening {
+  const { agent, task, runtime } = job;
+  const { environment, pipeline } = runtime;
+  const url = environment.resolve(agent.url);
+  // Given an empty address, a client would turn to its provider's own.
+  if (!URL.canParse(url)) throw new Error(`ai_base_url of ${agent.name} is not a URL.`);
+  return {
+    url,
+    key: agent.key && environment.resolve(agent.key),
+    model: environment.resolve(agent.model),
+    maxTokens: agent.max_reply_tokens,
+    system: systemPrompt(job),
+    prompt: environment.redactor.text(taskPrompt(job)),
+    tools: pipeline.list(callerOf(task)),
+  };
+}
+
+/** OpenAI's client sleeps through an abort while it waits out a `Retry-After`. */
+async function ask(
+  conversation: Conversation,
+  answers: ToolAnswer[],
+  signal: AbortSignal,
+): Promise<Reply> {
+  let listener: Disposable | undefined;
+  try {
+    return await new Promise<Reply>((resolve, reject) => {
+      listener = addAbortListener(signal, reject);
+      conversation(answers, signal).then(resolve, reject);
+    });
+  } catch (error) {
+    signal.throwIfAborted();
+    const code = codeOf(error);
+    const cause = messageOf(error).replace(/\.$/, "");
+    throw new Error(`The model provider failed: ${cause}${code ? ` (${code})` : ""}.`);
+  } finally {
+    listener?.[Symbol.dispose]();
+  }
+}
+
+function requireWhole({ agent, run }: Job, { fault, requests }: Reply): void {
+  if (fault === "cut") {
+    throw new Error(
+      `The model's reply was cut at the token limit, so none of its calls was made: ai_max_reply_tokens is ${agent.max_reply_tokens}.`,
+    );
+  }
+  if (fault === "refused") throw new Error("The model refused the task.");
+  if (requests.length === 0 && !run.output) throw new Error("The model ended with no report.");
+}

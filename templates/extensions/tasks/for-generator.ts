@@ -1,0 +1,11 @@
+// What this extension shares with its feature in the generator.
+export { CRON_OPTIONS } from "./schedule.ts";
+export {
+  type Agent,
+  chainOf,
+  type MailAttributes,
+  type ProviderName,
+  runsAtStart,
+  type Task,
+  tasksBefore,
+} from "./settings.ts";

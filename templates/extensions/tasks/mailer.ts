@@ -1,0 +1,12 @@
+import type { Settings } from "../../runtime/for-extensions.ts";
+
+export interface Email {
+  from: string;
+  to: string[];
+  subject: string;
+  html: string;
+  text: string;
+}
+
+/** Resolves to `sent`, with a remark if only some recipients were taken. */
+export type Mailer = (settings: Settings, email: Email) => Promise<string>;

@@ -1,0 +1,3 @@
+// The frame that the SQL services share. Each keeps its own guard, since the dialects differ. It is not public.
+export { type DatabaseRules, requireDatabase, type SqlClient } from "./databases.ts";
+export { readQueryFactory, writeQueryFactory } from "./queries.ts";
