@@ -2,8 +2,9 @@ import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
 import { PACKAGE_ROOT } from "../generator/foundation/package-root.ts";
+import { filesOf } from "./support/docs.ts";
 import { commitAll } from "./support/git.ts";
-import { createRepo, mustRun, tempFolder } from "./support/repo.ts";
+import { createRepo, mustRun, run, tempFolder } from "./support/repo.ts";
 import { shop } from "./support/stacks.ts";
 
 const env = {
@@ -47,6 +48,29 @@ it.each([
     const script = 'import { validate } from "gen-stack"; console.log((await validate()).ok);';
     const args = ["--input-type=module", "-e", script];
     expect(await mustRun(process.execPath, args, { cwd: home.path("work") })).toBe("true\n");
+  },
+  INSTALL_MS,
+);
+
+it(
+  "type-checks the generated code from the installed package, and leads to the guard's source",
+  async () => {
+    const home = createRepo({ "package.json": "{}", ...filesOf("docs/own-tools.md") });
+    cpSync(join(PACKAGE_ROOT, "stacks"), home.path("stacks"), { recursive: true });
+    await mustRun("npm", ["install", await packed()], { cwd: home.root, env });
+    await mustRun("npx", ["--no", "gen-stack"], { cwd: home.root });
+    const tsc = join(PACKAGE_ROOT, "node_modules/typescript/bin/tsc");
+    for (const stack of ["everything", "watch", "site"]) {
+      const checked = await run(process.execPath, [tsc, "--project", `generated/${stack}`], {
+        cwd: home.root,
+      });
+      expect([stack, checked.stdout, checked.code]).toEqual([stack, "", 0]);
+    }
+
+    // An editor follows a declaration's map to the source.
+    const types = "node_modules/gen-stack/dist/types/templates/services/postgres";
+    const [source] = home.json(`${types}/read.d.ts.map`).sources;
+    expect(home.read(join(types, source))).toContain('from "./guard.ts"');
   },
   INSTALL_MS,
 );
