@@ -9,7 +9,25 @@ import { claimStdout } from "./transports/stdout.ts";
 /** How long a hung backend may delay the exit. */
 const CLOSE_MS = 3000;
 
-/** Runs a generated server with the process's flags and variables, then ends the process. */
+/**
+ * Runs a server with the process's flags and environment, and exits the process when the server
+ * stops. Each generated `server.ts` ends with this call.
+ *
+ * @example
+ * await startServer({
+ *   stack: "shop",
+ *   limits: {
+ *     rows: 100,
+ *     max_rows: 1000,
+ *     result_bytes: 65536,
+ *     timeout_seconds: 30,
+ *     concurrent_calls: 64,
+ *   },
+ *   hosts: ["shop-mcp"],
+ *   origins: [],
+ *   services: [], // One entry for each linked service.
+ * });
+ */
 export async function startServer(config: ServerOptions): Promise<void> {
   const environment = new Environment(process.env);
   const log = (message: string): void => {

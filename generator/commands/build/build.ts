@@ -4,17 +4,26 @@ import { announced } from "../../foundation/progress.ts";
 import { loadProject, type ProjectOptions } from "../../pipeline/project.ts";
 import { replaceFile } from "../../pipeline/write/apply.ts";
 
+/** Which stacks `build` bundles, and where it writes the bundles. */
 export interface BuildOptions extends ProjectOptions {
   /** Default: `build/` under the root. */
   out?: string;
 }
 
+/** The bundles that `build` wrote, one for each stack. */
 export interface BuildReport {
   ok: true;
   bundles: { stack: string; path: string; bytes: number; sha256: string }[];
 }
 
-/** Bundles each stack's server into one file. */
+/**
+ * Bundles each stack's server into one file. Throws a `GenStackError` if `generated/` is out of
+ * date, so run `generate` first.
+ *
+ * @example
+ * const { bundles } = await build({ stacks: ["shop"] });
+ * for (const { path, sha256 } of bundles) console.log(path, sha256);
+ */
 export async function build(options: BuildOptions = {}): Promise<BuildReport> {
   const project = await loadProject(options);
   const bundles: BuildReport["bundles"] = [];

@@ -4,12 +4,14 @@ import type { Diagnostic } from "../../foundation/diagnostics/diagnostic.ts";
 import { Repository } from "../../foundation/git.ts";
 import { loadProject, type ProjectOptions } from "../../pipeline/project.ts";
 
+/** Which stacks `diff` compares, and with which git ref. */
 export interface DiffOptions extends ProjectOptions {
   /** A git ref. */
   base: string;
   failOn?: "widen";
 }
 
+/** The changes in access that `diff` found, and the follow-up steps that they require. */
 export interface DiffReport {
   /** False only when `failOn` applies. */
   ok: boolean;
@@ -20,7 +22,13 @@ export interface DiffReport {
   diagnostics: Diagnostic[];
 }
 
-/** The access that agents gain and lose between a git ref and the stacks as they are now. */
+/**
+ * Lists the access that agents gain and lose between a git ref and the current stack files.
+ *
+ * @example
+ * const { widens, changes } = await diff({ base: "origin/main" });
+ * if (widens) console.log(changes);
+ */
 export async function diff(options: DiffOptions): Promise<DiffReport> {
   const project = await loadProject(options, true);
   const git = new Repository(project.root);

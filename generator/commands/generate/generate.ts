@@ -22,6 +22,7 @@ import {
 import { look } from "../../pipeline/write/disk.ts";
 import { withLock } from "../../pipeline/write/lock.ts";
 
+/** Which stacks `generate` renders, and whether it may write or overwrite files. */
 export interface GenerateOptions extends ProjectOptions {
   /** Write nothing, and report what would change. */
   check?: boolean;
@@ -29,6 +30,7 @@ export interface GenerateOptions extends ProjectOptions {
   force?: boolean;
 }
 
+/** The files that `generate` changed or, with `check`, would change. */
 export interface GenerateReport {
   /** False only when `check` found drift. */
   ok: boolean;
@@ -45,7 +47,13 @@ const ALL_GONE = problem(
   "Check the folder and --root. If you mean it, pass --force.",
 );
 
-/** Renders the stacks into `generated/`. Nothing is written unless all of them are valid. */
+/**
+ * Renders the stacks into `generated/`. Nothing is written unless all selected stacks are valid.
+ *
+ * @example
+ * await generate({ stacks: ["shop"] });
+ * const { ok } = await generate({ check: true }); // False if generated/ is out of date.
+ */
 export async function generate(options: GenerateOptions = {}): Promise<GenerateReport> {
   const { check = false, force = false } = options;
   const project = await loadProject(options, true);

@@ -4,18 +4,29 @@ import { failure } from "../../foundation/diagnostics/diagnostic.ts";
 import { withoutGrantVariables } from "../../pipeline/stack/grant-variables.ts";
 import { bundleOf, type StackOptions } from "./serve.ts";
 
+/** The stack, the tool and the arguments for `call`. */
 export interface CallOptions extends StackOptions {
   tool: string;
   arguments?: Record<string, unknown>;
 }
 
+/** The outcome of `call`. `ok` is false if the tool returned an error. */
 export interface CallReport {
   ok: boolean;
   /** The tool's result or its error, as JSON. */
   text: string;
 }
 
-/** Starts a stack's server, calls one tool through an MCP client, and stops the server. */
+/**
+ * Starts a stack's server, calls one tool through an MCP client, and stops the server.
+ *
+ * @example
+ * const { ok, text } = await call({
+ *   stack: "shop",
+ *   tool: "pg_query",
+ *   arguments: { sql: "select 1" },
+ * });
+ */
 export async function call(options: CallOptions): Promise<CallReport> {
   const bundle = await bundleOf(options);
   const env = withoutGrantVariables(options.env ?? process.env);

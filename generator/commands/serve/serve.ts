@@ -13,6 +13,7 @@ export interface StackOptions {
   env?: NodeJS.ProcessEnv;
 }
 
+/** The stack whose server `serve` runs, with the server's environment and flags. */
 export interface ServeOptions extends StackOptions {
   /** The server's own flags, such as `--http`. */
   args?: string[];
@@ -20,7 +21,12 @@ export interface ServeOptions extends StackOptions {
 
 const SIGNALS = ["SIGTERM", "SIGINT"] as const;
 
-/** Runs a stack's server on this process's standard streams, and resolves to its exit code. */
+/**
+ * Runs a stack's server on this process's standard streams, and resolves to its exit code.
+ *
+ * @example
+ * process.exitCode = await serve({ stack: "shop", args: ["--http"] });
+ */
 export async function serve(options: ServeOptions): Promise<number> {
   const bundle = await bundleOf(options);
   const { args = [] } = options;

@@ -13,6 +13,7 @@ import { withoutGrantVariables } from "../../pipeline/stack/grant-variables.ts";
 import type { BuildOptions } from "../build/build.ts";
 import { verifyDeployedLive, verifyLive } from "./live.ts";
 
+/** What `verify` checks: the built bundles or a deployed server, and optionally the backends. */
 export interface VerifyOptions extends BuildOptions {
   /** The `/mcp` route of a deployed server, to check in place of the bundle. */
   url?: string;
@@ -22,13 +23,21 @@ export interface VerifyOptions extends BuildOptions {
   env?: NodeJS.ProcessEnv;
 }
 
+/** The mismatches that `verify` found, by stack. `ok` is true if there are none. */
 export interface VerifyReport {
   ok: boolean;
   /** `notes` says what `live` could not check. */
   stacks: { stack: string; tools: number; findings: string[]; notes: string[] }[];
 }
 
-/** Starts each built server, and holds what it offers against `access.json`. */
+/**
+ * Starts each built server, and checks that what it offers matches `access.json`.
+ *
+ * @example
+ * await build();
+ * const { stacks } = await verify();
+ * for (const { stack, findings } of stacks) console.log(stack, findings);
+ */
 export async function verify(options: VerifyOptions = {}): Promise<VerifyReport> {
   const project = await loadProject(options);
   const env = withoutGrantVariables(options.env ?? process.env);

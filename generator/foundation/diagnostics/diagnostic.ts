@@ -1,3 +1,4 @@
+/** An error or a warning, with how to fix it and, where known, its position in a file. */
 export interface Diagnostic {
   severity: "error" | "warning";
   message: string;
@@ -10,7 +11,7 @@ export interface Diagnostic {
   source?: string;
 }
 
-/** A command could not do its job. `exitCode` is 1 for a finding and 2 for wrong usage. */
+/** Thrown when a command cannot do its job. `exitCode` is 2 for wrong usage, and 1 otherwise. */
 export class GenStackError extends Error {
   readonly diagnostics: Diagnostic[];
   readonly exitCode: 1 | 2;

@@ -1,6 +1,6 @@
 const URL_IN_TEXT = /(:\/\/)(?:[^\s/"'`]*@)?([^\s?"'`]*)(?:\?[^\s"'`]*)?/g;
 
-/** The `message` of a JSON error reply, if it is one. */
+/** Returns the `message` field of a JSON error body, or undefined if the body has none. */
 export function jsonMessage(body: string): string | undefined {
   try {
     const { message } = JSON.parse(body);
@@ -10,7 +10,7 @@ export function jsonMessage(body: string): string | undefined {
   }
 }
 
-/** Text whose URLs have no login and no query, the places where a backend's own keys sit. */
+/** Strips the login and the query string from each URL in a text, since both can hold secrets. */
 export function withoutCredentials(text: string): string {
   return text.replace(URL_IN_TEXT, "$1$2");
 }

@@ -11,6 +11,7 @@ const MOST_REDIRECTS = 3;
 
 type Parameters = Record<string, string | number | boolean | string[] | undefined>;
 
+/** One request to a component's HTTP API. Give at most one of `json`, `form` and `body`. */
 export interface HttpRequest {
   method?: string;
   /** Below the component's `url`. Pass each part that an agent chose through `pathSegment`. */
@@ -52,6 +53,7 @@ export interface HttpOptions {
   errorMessage?(body: string): string | undefined;
 }
 
+/** An HTTP client for one component, as `createHttpClient` returns it. */
 export interface HttpClient {
   /** Throws `HttpError` for any status but 2xx. */
   send(request: HttpRequest): Promise<HttpReply>;
@@ -60,7 +62,12 @@ export interface HttpClient {
   close(): void;
 }
 
-/** Encodes a value so that it stays one segment of a path. */
+/**
+ * Percent-encodes a value as one path segment. Throws for an empty value, `.` and `..`.
+ *
+ * @example
+ * const path = `/notebooks/${pathSegment("a/b")}`; // "/notebooks/a%2Fb"
+ */
 export function pathSegment(value: string): string {
   if (value === "" || value === "." || value === "..") {
     throw invalidInput(`${JSON.stringify(value)} cannot be part of a path.`, "Give a real name.");
@@ -68,7 +75,16 @@ export function pathSegment(value: string): string {
   return encodeURIComponent(value);
 }
 
-/** A client for the component's `url`, with its credentials, tenant and TLS settings. */
+/**
+ * Creates a client for the component's `url`, with its credentials, tenant and TLS settings.
+ * Redirects are followed only within the same origin.
+ *
+ * @example
+ * export const notes = defineService({
+ *   connect: (settings) => createHttpClient(settings, { errorMessage: jsonMessage }),
+ *   close: (client) => client.close(),
+ * });
+ */
 export function createHttpClient(settings: Settings, options: HttpOptions = {}): HttpClient {
   const { component } = settings;
   const pooled = { keepAlive: true, timeout: 4000 };

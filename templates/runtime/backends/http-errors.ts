@@ -1,6 +1,7 @@
 import { type Advice, ToolError, UNKNOWN_EFFECT } from "../define/errors.ts";
 import type { HttpReply } from "./http-exchange.ts";
 
+/** Thrown by `HttpClient` for an error status. The advice to the model follows from the status. */
 export class HttpError extends ToolError {
   readonly status: number;
   readonly body: string;

@@ -24,6 +24,7 @@ export interface Exchange {
 /** Sees the body of a 2xx reply as it arrives. */
 export type ChunkListener = (chunk: Buffer, headers: IncomingMessage["headers"]) => void;
 
+/** A backend's HTTP response, with the body read into memory. */
 export interface HttpReply {
   status: number;
   headers: IncomingMessage["headers"];

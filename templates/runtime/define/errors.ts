@@ -14,7 +14,12 @@ export interface Advice {
   loginRefused?: boolean;
 }
 
-/** A failure worded for the model that made the call. */
+/**
+ * An error written for the model that made the call: what failed, and what to try next.
+ *
+ * @example
+ * throw new ToolError("The index is being rebuilt.", { next: "Try again shortly.", retry: true });
+ */
 export class ToolError extends Error {
   readonly next: string;
   readonly retry: boolean;
@@ -31,11 +36,22 @@ export class ToolError extends Error {
   }
 }
 
-/** The call asked for something that its link does not grant. */
+/**
+ * Creates the error for a call that asks for something that its link does not grant.
+ *
+ * @example
+ * throw refusal("This tool cannot read archived notes.", "Choose a note from the listing.");
+ */
 export function refusal(message: string, next: string): ToolError {
   return new ToolError(message, { next, outcome: "refused" });
 }
 
+/**
+ * Creates the error for an argument that the model must correct. `next` says how.
+ *
+ * @example
+ * throw invalidInput("start is after end.", "Swap them.");
+ */
 export function invalidInput(message: string, next: string): ToolError {
   return new ToolError(message, { next, outcome: "invalid" });
 }

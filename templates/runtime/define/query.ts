@@ -19,9 +19,19 @@ export interface QueryDefinition {
   params: QueryParameter[];
 }
 
+/** A reviewed query from the stack file: the declaration of its tool, and its SQL. */
 export type Query = Declaration & { definition: QueryDefinition };
 
-/** Makes the tool of a reviewed query. `run` gets the statement with its values in order. */
+/**
+ * Creates the tool for a reviewed query. `run` receives the SQL and the parameter values in order,
+ * taken from the call's arguments or from claims of the caller's token.
+ *
+ * @example
+ * export const createQuery = (query: Query): Tool =>
+ *   defineQuery(warehouse, query, ({ client, signal }, database, sql, params) =>
+ *     client.json({ method: "POST", path: "/query", json: { database, sql, params }, signal }),
+ *   );
+ */
 export function defineQuery<Client>(
   service: Service<Client>,
   { definition, ...declaration }: Query,

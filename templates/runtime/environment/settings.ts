@@ -2,7 +2,10 @@ import { type ConnectionOptions, checkServerIdentity } from "node:tls";
 import type { Json } from "../define/schema.ts";
 import { type Environment, misconfigured } from "./environment.ts";
 
-/** One component's attributes. Every read resolves its variables afresh. */
+/**
+ * One component's attributes. Each read resolves `${NAME}` again, so a rotated secret takes effect
+ * without a restart.
+ */
 export class Settings {
   readonly component: string;
   /** When the certificate that the backend last presented expires. */

@@ -1,18 +1,23 @@
 import { isUtf8 } from "node:buffer";
 import { invalidInput } from "../define/errors.ts";
 
-/** Bytes as text where they are valid UTF-8, and labelled base64 where they are not. */
+/** Returns the bytes as text if they are valid UTF-8, and as `{ base64 }` otherwise. */
 export function textOrBase64(bytes: Buffer): string | { base64: string } {
   return isUtf8(bytes) ? bytes.toString() : { base64: bytes.toString("base64") };
 }
 
-/** Bytes that were cut short, without the half of a character that the cut left in text. */
+/**
+ * Drops a partial UTF-8 character from the end of truncated text, so that the rest still decodes.
+ */
 export function wholeCharacters(bytes: Buffer): Buffer {
   const shorter = [0, 1, 2, 3].map((less) => bytes.subarray(0, Math.max(bytes.length - less, 1)));
   return shorter.find((each) => isUtf8(each)) ?? bytes;
 }
 
-/** The bytes of an argument. `Buffer.from` alone would skip what is not base64. */
+/**
+ * Decodes a base64 argument, and throws if it is malformed. `Buffer.from` alone would silently skip
+ * invalid characters. `argument` is the name to use in the error.
+ */
 export function fromBase64(argument: string, text: string): Buffer {
   const compact = text.replace(/\s/g, "");
   const bytes = Buffer.from(compact, "base64");

@@ -1,7 +1,7 @@
 const MAY_ROUND = /\d[\d.]{15}|\d[eE][+-]?\d{3}/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
 
-/** A number where a double holds the value exactly; otherwise the text, digit for digit. */
+/** Converts numeric text to a number, or returns the text if converting would lose digits. */
 export function exactNumber(text: string): number | string {
   const value = Number(text);
   if (text === "" || !(Math.abs(value) <= Number.MAX_SAFE_INTEGER)) return text;
@@ -10,7 +10,7 @@ export function exactNumber(text: string): number | string {
   return significantDigits(String(value)) === significantDigits(text) ? value : text;
 }
 
-/** `JSON.parse`, but a number that it would round becomes a string. `T` is not checked. */
+/** Like `JSON.parse`, but a number that would be rounded becomes a string. `T` is not checked. */
 export function parseExactJson<T = unknown>(json: string): T {
   if (!MAY_ROUND.test(json)) return JSON.parse(json);
   const quoted = json.replace(STRING_OR_NUMBER, (token) =>

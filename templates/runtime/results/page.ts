@@ -10,7 +10,10 @@ export type Page<Key extends string, Item> = Record<Key, Item[]> & {
   next_offset?: number;
 };
 
-/** The first items that fit in one result. At least one is taken, so that paging advances. */
+/**
+ * Returns the leading items that fit the result size limit. The first item is always kept, so that
+ * paging advances.
+ */
 export function takeWithin<Item>(items: Item[], limits: Pick<Limits, "result_bytes">): Item[] {
   let room = limits.result_bytes - ENVELOPE_BYTES;
   const overflow = items.findIndex((item) => {
@@ -20,7 +23,13 @@ export function takeWithin<Item>(items: Item[], limits: Pick<Limits, "result_byt
   return overflow === -1 ? items : items.slice(0, Math.max(overflow, 1));
 }
 
-/** One page of a list under `key`, with the total and where the next page starts. */
+/**
+ * Returns one page of a list under `key`, within the stack's limits on rows and bytes.
+ *
+ * @example
+ * page("topics", ["a", "b", "c"], { limit: 2 }, call.limits);
+ * // { topics: ["a", "b"], total: 3, truncated: true, next_offset: 2 }
+ */
 export function page<Key extends string, Item>(
   key: Key,
   items: Item[],

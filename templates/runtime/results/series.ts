@@ -16,12 +16,14 @@ interface Series {
   histograms?: Histogram[];
 }
 
-/** A metric query's `data`, in the form that Prometheus set and others follow. */
+/** The `data` of a metric query's response, in the format of Prometheus and compatible APIs. */
 export type MetricData =
   | { resultType: "vector" | "matrix"; result: Series[] | null }
   | { resultType: "scalar" | "string"; result: Sample };
 
-/** One page of series. `NaN` and `+Inf` stay text, since JSON has no such numbers. */
+/**
+ * Returns one page of metric series. `NaN` and `+Inf` stay text, since JSON has no such numbers.
+ */
 export function pageSeries(
   data: MetricData,
   window: { limit?: number; offset?: number },
@@ -44,7 +46,7 @@ export function pageSeries(
   return { type, time, ...page("series", series, window, limits) };
 }
 
-/** The step that the call asked for, or one that gives about 60 points. */
+/** Returns a range query's step in seconds: the one given, or one that yields about 60 points. */
 export function stepSeconds(
   step: string | undefined,
   range: { start: bigint; end: bigint },

@@ -31,6 +31,10 @@ export function parseDuration(text: string): number {
   );
 }
 
+/**
+ * Parses RFC 3339, Unix seconds, `now` or an offset such as `now-15m` into Unix nanoseconds. Throws
+ * an invalid-input error for anything else.
+ */
 export function parseTime(given: string, nowMs = Date.now()): bigint {
   const text = given.trim();
   const relative = /^now(?:([+-])(.+))?$/.exec(text);
@@ -53,7 +57,7 @@ export function parseTime(given: string, nowMs = Date.now()): bigint {
   );
 }
 
-/** RFC 3339 in UTC, with as many decimals as the time has. */
+/** Formats Unix nanoseconds as RFC 3339 in UTC, without trailing zeros in the fraction. */
 export function formatTime(time: bigint): string {
   const fraction = ((time % SECOND) + SECOND) % SECOND;
   const whole = new Date(Number((time - fraction) / MILLISECOND)).toISOString().slice(0, -5);
@@ -61,6 +65,10 @@ export function formatTime(time: bigint): string {
   return decimals ? `${whole}.${decimals}Z` : `${whole}Z`;
 }
 
+/**
+ * Parses the `TIME_RANGE` arguments into Unix nanoseconds. `end` defaults to now, and `start` to
+ * one hour before `end`.
+ */
 export function timeRange(input: { start?: string; end?: string }): { start: bigint; end: bigint } {
   const now = Date.now();
   const end = parseTime(input.end ?? "now", now);
