@@ -59,7 +59,8 @@ export function scalarSchema(node: Node, type: Type, name: string, digits?: stri
   const members = membersOf(node).flatMap((member) => {
     if (typeof member === "object") return [];
     if (type === "string") return [String(member)];
-    return typeof member === (type === "integer" ? "number" : type) ? [member] : [];
+    const expectedType = type === "integer" ? "number" : type;
+    return typeof member === expectedType ? [member] : [];
   });
   if (members.length > 0) return { type, enum: [...new Set(members)] };
   if (type === "string") return { type, ...numbersIn(node, "minLength", "maxLength") };

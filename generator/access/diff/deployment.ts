@@ -53,9 +53,9 @@ export function compareLimits(before: Partial<Limits>, after: Partial<Limits>): 
   const known = Object.entries(after).filter(([name]) => name in DEFAULT_LIMITS && old.has(name));
   const findings = known.flatMap(([name, is]) => {
     const was = old.get(name) ?? is;
-    return was === is
-      ? []
-      : (is < was ? narrow : widen)(`the limit ${name} goes from ${was} to ${is}`);
+    if (was === is) return [];
+    const text = `the limit ${name} goes from ${was} to ${is}`;
+    return is < was ? narrow(text) : widen(text);
   });
   return [
     ...findings,

@@ -20,12 +20,9 @@ export function compareGrants(before: ToolGrant[], after: ToolGrant[], scopes: S
   });
 
   const gained = uncovered(after, before, scopes).map((grant) => {
-    const how =
-      grant.access === "approve"
-        ? " with approval"
-        : asks(before, grant.scope)
-          ? " without approval"
-          : "";
+    let how = "";
+    if (grant.access === "approve") how = " with approval";
+    else if (asks(before, grant.scope)) how = " without approval";
     return lead(widen(`agents can now ${action(grant)}${how}`), grant);
   });
   const lost = uncovered(before, after, scopes).map((grant) => {

@@ -62,7 +62,8 @@ export function stepsDue(
 }
 
 function stepsOf(transition: Transition, catalog: Catalog): Step[] {
-  const [was = {}, is = {}] = [transition.before, transition.after].map(accessIn);
+  const was = accessIn(transition.before);
+  const is = accessIn(transition.after);
   const names = sortedSet(
     [...(was.components ?? []), ...(is.components ?? [])].map(({ name }) => name),
   );
@@ -99,9 +100,8 @@ function accountSteps(
   is: Reviewed,
 ): Due[] {
   const { stack, plan, base } = transition;
-  const [old, now] = [was, is].map(({ components }) =>
-    components?.find((each) => each.name === name),
-  );
+  const old = was.components?.find((each) => each.name === name);
+  const now = is.components?.find((each) => each.name === name);
   const declared = plan?.stack.components.get(name);
   const command = `gen-stack grant ${stack} ${name} --apply`;
   const steps: Due[] = [];

@@ -35,9 +35,14 @@ export function cardOf({ name, type, external, access, parts }: GraphNode): Card
     Math.ceil((subtitle.length + badge) * SMALL_CHARACTER),
     ...sized.map(({ width }) => width),
   );
-  let [used, rows] = [Infinity, 0];
+  // Starting with a full row makes the first chip open a new one.
+  let used = Infinity;
+  let rows = 0;
   const chips = sized.map((chip) => {
-    if (used + chip.width > inner + 4) [used, rows] = [0, rows + 1];
+    if (used + chip.width > inner + 4) {
+      used = 0;
+      rows += 1;
+    }
     const x = PADDING + used;
     used += chip.width + 4;
     return { ...chip, x, y: HEAD - 2 + (rows - 1) * CHIP_ROW };

@@ -18,7 +18,8 @@ export function assignColumns(names: string[], arrows: Arrow[]): Map<string, num
   const forward = arrows.map(({ from, to }) =>
     (place.get(from) ?? 0) < (place.get(to) ?? 0) ? { from, to } : { from: to, to: from },
   );
-  const [into, outOf] = [groupBy(forward, ({ to }) => to), groupBy(forward, ({ from }) => from)];
+  const into = groupBy(forward, ({ to }) => to);
+  const outOf = groupBy(forward, ({ from }) => from);
   const columns = new Map<string, number>();
   const columnOf = (name: string): number => columns.get(name) ?? 0;
   const sizes: number[] = [];

@@ -73,7 +73,8 @@ function emptySlot(column: number, height: number): Slot {
 
 /** The slots that an arrow passes. Arrows to one box share their lanes, which are added to `slots`. */
 function routeOf({ from, to }: Arrow, slots: Map<string, Slot>): Slot[] {
-  const [start, end] = [slots.get(from), slots.get(to)];
+  const start = slots.get(from);
+  const end = slots.get(to);
   if (!start || !end) return [];
   const step = Math.sign(end.column - start.column);
   const route = [start];
@@ -118,10 +119,11 @@ function shelve(boxes: Box[], top: number, right: number): Placed[] {
   const width = Math.max(0, ...boxes.map((box) => box.width));
   const room = Math.max(right - MARGIN, NARROWEST_SHELF, Math.sqrt(boxes.length) * width * 0.8);
   const perRow = Math.max(1, Math.floor((room + SHELF_GAP) / (width + SHELF_GAP)));
-  let [y, next] = [top, top];
+  let y = top;
+  let nextRowY = top;
   return boxes.map((box, index) => {
-    if (index % perRow === 0) y = next;
-    next = Math.max(next, y + box.height + SHELF_GAP);
+    if (index % perRow === 0) y = nextRowY;
+    nextRowY = Math.max(nextRowY, y + box.height + SHELF_GAP);
     return { ...box, width, x: MARGIN + (index % perRow) * (width + SHELF_GAP), y };
   });
 }

@@ -85,7 +85,8 @@ function scopesAt(level: Level, nodes: GraphNode[]): { name: string; scope: stri
       .filter((part) => part.access === "none")
       .map((part) => `${name}/${part.name}`);
     const open = grants.filter((grant) => grant.access === level).map(({ scope }) => scope);
-    const scopes = level !== "none" ? open : access === "none" ? [name] : closed;
+    const unreachable = access === "none" ? [name] : closed;
+    const scopes = level === "none" ? unreachable : open;
     return scopes.map((scope) => ({ name, scope }));
   });
 }

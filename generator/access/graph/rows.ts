@@ -48,7 +48,8 @@ function untangle(column: Slot[]): void {
   const cost = (upper: Slot, lower: Slot): number =>
     crossed(upper.left, lower.left) + crossed(upper.right, lower.right);
   for (let index = 1; index < column.length; index += 1) {
-    const [upper, lower] = [column[index - 1], column[index]];
+    const upper = column[index - 1];
+    const lower = column[index];
     if (!upper || !lower || cost(lower, upper) >= cost(upper, lower)) continue;
     column.splice(index - 1, 2, lower, upper);
     index = Math.max(0, index - 2);

@@ -73,7 +73,8 @@ function matcherOf({
   until,
 }: AuditFilter): ((line: string) => boolean) | undefined {
   if ((caller ?? tool ?? since ?? until) === undefined) return undefined;
-  const [from, to] = [timeOf(since, "--since") ?? -Infinity, timeOf(until, "--until") ?? Infinity];
+  const from = timeOf(since, "--since") ?? -Infinity;
+  const to = timeOf(until, "--until") ?? Infinity;
   return (line) => {
     try {
       const record = JSON.parse(line);

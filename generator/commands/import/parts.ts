@@ -65,7 +65,8 @@ export function partsNamedBy(
       // DB_NAME goes with DB_HOST. Alone, it may well be the name of a SQLite file.
       const stem = stemOf(key.replace(/(_?(DB|DATABASE|VHOST))?(_?NAME)?$/i, "")) || stemOf(key);
       const alike = owners.filter((each) => targets.get(each)?.some((k) => stemOf(k) === stem));
-      const owner = alike.length === 1 ? alike[0] : kind === "database" ? undefined : only;
+      const fallback = kind === "database" ? undefined : only;
+      const owner = alike.length === 1 ? alike[0] : fallback;
       return namesIn(value).map((name) => ({ owner, name }));
     });
     const command = COMMANDS[kind];

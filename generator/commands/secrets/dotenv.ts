@@ -27,7 +27,9 @@ export function parseDotenv(text: string, file: string, outer: NodeJS.ProcessEnv
     if (Object.hasOwn(outer, name)) return outer[name];
     return entries.get(name)?.fault ? undefined : entries.get(name)?.value;
   };
-  let [at, line, size] = [0, 1, 0];
+  let at = 0;
+  let line = 1;
+  let size = 0;
   const lineEnd = (from: number): number => {
     const end = text.indexOf("\n", from);
     return end === -1 ? text.length : end;

@@ -15,7 +15,9 @@ export function encryptValue(text: string, key: Buffer, context: string): string
   const iv = randomBytes(32);
   const cipher = createCipheriv(CIPHER, key, iv, OPTIONS).setAAD(Buffer.from(context));
   const encrypted = Buffer.concat([cipher.update(text), cipher.final()]);
-  const [data, nonce, tag] = [encrypted, iv, cipher.getAuthTag()].map((b) => b.toString("base64"));
+  const data = encrypted.toString("base64");
+  const nonce = iv.toString("base64");
+  const tag = cipher.getAuthTag().toString("base64");
   return `${ENCRYPTED}data:${data},iv:${nonce},tag:${tag},type:str]`;
 }
 

@@ -44,7 +44,10 @@ export const oidcFeature = defineFeature({
       checkTokenExchange(stack.source, component, Boolean(oidc?.client_id && oidc.client_secret));
       return [{ component: component.name, audience: exchange.audience, scope: exchange.scope }];
     });
-    if (!oidc) return void refuseClaims(stack);
+    if (!oidc) {
+      refuseClaims(stack);
+      return undefined;
+    }
 
     const { issuer, audience, client_id, client_secret } = oidc;
     const settings = [

@@ -51,17 +51,14 @@ function planCheck(context: Context, entry: CheckEntry): Action | undefined {
   );
   if (!kind || stray) {
     const message = kind ? `${stray} does not go with ${kind}.` : "This check does nothing.";
-    return void stack.source.error(path, message, "Give it one of tcp, http and command.", "key");
+    stack.source.error(path, message, "Give it one of tcp, http and command.", "key");
+    return undefined;
   }
   if (command !== undefined) {
     if (linked) return { command, on_success, on_failure, verify_delay };
     const message = `${component.name} has no link from mcp, so its checks are tcp or http only.`;
-    return void stack.source.error(
-      [...path, kind],
-      message,
-      "Use one of those, or link it.",
-      "key",
-    );
+    stack.source.error([...path, kind], message, "Use one of those, or link it.", "key");
+    return undefined;
   }
   checkValues(stack.source, [...path, kind], tcp ?? http);
   if (http !== undefined) {
@@ -71,13 +68,10 @@ function planCheck(context: Context, entry: CheckEntry): Action | undefined {
     return url ? { http: url, status } : undefined;
   }
   const address = expand(context, /^(\d+|\{port\})$/.test(`${tcp}`) ? `{host}:${tcp}` : `${tcp}`);
-  if (!address || /^\S+:(\d+|\$\{.+\})$/.test(address))
-    return address ? { tcp: address } : undefined;
-  return void stack.source.error(
-    [...path, kind],
-    "This is no address.",
-    "Write a port, or host:port.",
-  );
+  if (!address) return undefined;
+  if (/^\S+:(\d+|\$\{.+\})$/.test(address)) return { tcp: address };
+  stack.source.error([...path, kind], "This is no address.", "Write a port, or host:port.");
+  return undefined;
 }
 
 /** Fills in `{attribute}`. An unlinked component's variables stay out of the server. */
@@ -109,10 +103,6 @@ function expand({ stack, component, linked, path }: Context, template: string): 
     });
   });
   if (faults.length === 0) return text;
-  return void stack.source.error(
-    path,
-    `This check uses ${faults[0]}.`,
-    "Write the address out.",
-    "key",
-  );
+  stack.source.error(path, `This check uses ${faults[0]}.`, "Write the address out.", "key");
+  return undefined;
 }

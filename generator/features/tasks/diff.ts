@@ -39,12 +39,14 @@ function introduce(task: TaskAccess): string {
 
 function compareTask(was: TaskAccess, is: TaskAccess): Finding[] {
   const task = `the task ${is.name}`;
-  const [then, now] = [whenItRuns(was), whenItRuns(is)];
+  const then = whenItRuns(was);
+  const now = whenItRuns(is);
   const fields = [
     ...changedFields(was.agent ?? {}, is.agent ?? {}).map((field) => `its agent's ${field}`),
     ...changedFields(was.mail ?? {}, is.mail ?? {}),
   ];
   const mode = `${task} goes from ${was.mode} to ${is.mode}`;
+  const modeChange = is.mode === "act" ? widen(mode) : narrow(mode);
   return [
     ...compareNames(
       writesOf(was),
@@ -52,7 +54,7 @@ function compareTask(was: TaskAccess, is: TaskAccess): Finding[] {
       (writes) => widen(`${task} now WRITES UNATTENDED to ${writes}`),
       (writes) => narrow(`${task} no longer writes to ${writes}`),
     ),
-    ...(was.mode === is.mode ? [] : [is.mode === "act" ? widen(mode) : narrow(mode)]),
+    ...(was.mode === is.mode ? [] : [modeChange]),
     ...compareNames(
       readsOf(was),
       readsOf(is),

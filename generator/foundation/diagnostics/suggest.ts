@@ -19,7 +19,10 @@ export function closest(word: string, choices: string[]): string | undefined {
   for (const choice of choices.slice(0, MOST_COMPARED)) {
     if (Math.abs(choice.length - typed.length) >= least) continue;
     const edits = distance(typed, choice.toLowerCase());
-    if (edits < least) [best, least] = [choice, edits];
+    if (edits < least) {
+      best = choice;
+      least = edits;
+    }
   }
   const related = (choice: string): boolean =>
     Math.min(choice.length, typed.length) >= 4 &&
@@ -42,7 +45,8 @@ function distance(a: string, b: string): number {
         swapped ? (older[j - 2] ?? i) + 1 : i + j,
       );
     }
-    [older, previous] = [previous, row];
+    older = previous;
+    previous = row;
   }
   return previous[b.length] ?? 0;
 }

@@ -31,7 +31,10 @@ export function checkDocument<Value>(source: Source, schema: FileSchema<Value>):
     (tree) => tree.entries || tree.items || tree.scalar?.source,
   );
   if (source.documents.length === 0) return undefined;
-  if (!first) return void source.errorAt(0, "The file is empty.", "Fill it in, or delete it.");
+  if (!first) {
+    source.errorAt(0, "The file is empty.", "Fill it in, or delete it.");
+    return undefined;
+  }
   source.documents.splice(0, source.documents.length, first);
   for (const { offset } of others) {
     source.errorAt(offset, "The file holds more than one document.", "Give each its own file.");

@@ -33,7 +33,8 @@ function evaluate(node: Node, depth = 0): unknown {
     return inner(node.getExpression());
   }
   if (Node.isBinaryExpression(node) && node.getOperatorToken().getText() === "+") {
-    const [left, right] = [inner(node.getLeft()), inner(node.getRight())];
+    const left = inner(node.getLeft());
+    const right = inner(node.getRight());
     if (typeof left === "string" && typeof right === "string") return left + right;
   }
   if (Node.isArrayLiteralExpression(node)) {

@@ -25,7 +25,8 @@ export function planKeys({ source, server }: Stack, tools: string[]): NamedKey[]
         source.error([...path, list, index], message, suggest(pattern, tools));
       });
     }
-    const [allow, deny] = [rest.allow, rest.deny].map((list) => list && sortedSet(list));
+    const allow = rest.allow && sortedSet(rest.allow);
+    const deny = rest.deny && sortedSet(rest.deny);
     const variable = referencesIn(key)[0]?.name ?? "";
     return { name, access, variable, allow, deny, ...readTerm(source, path, rest) };
   });

@@ -63,7 +63,8 @@ function planGateway(stack: Stack, name: string): Deployment["gateway"] {
   const host = publicHost(stack);
   if (!host) {
     const at = [...SERVER_PATH, "gateway"];
-    return void stack.source.error(at, "A gateway needs a host name.", "Give the stack a domain.");
+    stack.source.error(at, "A gateway needs a host name.", "Give the stack a domain.");
+    return undefined;
   }
   const fallback = gateway.type === "apisix" ? "apisix" : "";
   return {

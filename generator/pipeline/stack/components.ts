@@ -39,7 +39,8 @@ export function readComponent(
   const type = catalog.find(entry.type ?? "");
   if (!type) {
     checkValues(source, [...path, "attributes"], entry.attributes);
-    return void reportType(source, path, entry.type, catalog);
+    reportType(source, path, entry.type, catalog);
+    return undefined;
   }
   const owner = { name, type, namespace: entry.namespace ?? name };
   return {

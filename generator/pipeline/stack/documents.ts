@@ -19,12 +19,14 @@ export function documentReader(root: string, source: Source): DocumentReader {
     const path = join(root, dirname(source.file), file);
     if (!isRelativePath(file) || !existsSync(path)) {
       const fix = (isRelativePath(file) && ifMissing) || SAVE_IT;
-      return void source.error(at, `There is no file ${file}.`, fix);
+      source.error(at, `There is no file ${file}.`, fix);
+      return undefined;
     }
     // CI reads these from pull requests, and what it reads ends up in the output.
     const inside = relative(realpathSync(root), realpathSync(path)).split(sep);
     if (inside[0] === ".." || inside.includes(".git")) {
-      return void source.error(at, `${file} is outside the repository.`, "Copy it in.");
+      source.error(at, `${file} is outside the repository.`, "Copy it in.");
+      return undefined;
     }
     try {
       const name = inside.join("/");

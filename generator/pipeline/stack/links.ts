@@ -102,7 +102,8 @@ function readLink(context: Context, path: Path, entry: LinkEntry): Link[] {
     const fix = "Remove it: other links only describe the stack.";
     source.error([...path, key], `Only a link from ${MCP} takes ${key}.`, fix, "key");
   }
-  const [one, other] = [from.component.type, to.component.type];
+  const one = from.component.type;
+  const other = to.component.type;
   if (from.text === to.text) {
     source.error([...path, "to"], `${to.text} is linked to itself.`, "Remove the link.");
   } else if (!catalog.targetsOf(one).includes(other.category)) {
@@ -124,7 +125,10 @@ function readEnd(
   const component = components.get(name);
   const sub = subName === undefined ? undefined : component?.subComponents.get(subName);
   if (component && (sub || subName === undefined)) return { text, component, sub };
-  if (!source.acceptsMoreErrors) return void source.error(path, "Unknown link end.", "Correct it.");
+  if (!source.acceptsMoreErrors) {
+    source.error(path, "Unknown link end.", "Correct it.");
+    return undefined;
+  }
 
   // What was declared but could not be read has its own error already.
   const declared = ["components", name, ...(component ? ["sub_components", `${subName}`] : [])];

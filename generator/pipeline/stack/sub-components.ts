@@ -59,7 +59,8 @@ function readScope(
   const kind = kinds.get(entry.type);
   if (!kind) {
     const message = `A ${type.name} has no sub-components of type "${entry.type}".`;
-    return void source.error([...path, "type"], message, suggest(entry.type, kinds.keys()));
+    source.error([...path, "type"], message, suggest(entry.type, kinds.keys()));
+    return undefined;
   }
   const at = [...path, "attributes"];
   const attributes = check<Attributes>(source, at, entry.attributes, subAttributesSchema(kind));
@@ -72,8 +73,10 @@ function readScope(
     name: String(attributes[kind.within.kind] ?? kind.within.default),
   };
   const fault = faultIn(name, kind) ?? (within && faultIn(within.name, {}));
-  if (fault)
-    return void source.error([...at, key], `This ${entry.type}'s ${key} ${fault[0]}.`, fault[1]);
+  if (fault) {
+    source.error([...at, key], `This ${entry.type}'s ${key} ${fault[0]}.`, fault[1]);
+    return undefined;
+  }
   if (kind.prefix && name.endsWith("*")) {
     source.warn([...at, key], `The * in this ${key} is a literal character.`, "Leave it out.");
   }

@@ -20,10 +20,8 @@ export function oidc(settings: Settings): Extension {
     environment.protectIn(client_secret);
     // Only HTTP needs these, so stdio starts with their variables unset.
     const known = lazy(() => {
-      const [issuer, audience] = [
-        environment.resolve(settings.issuer),
-        environment.resolve(settings.audience),
-      ];
+      const issuer = environment.resolve(settings.issuer);
+      const audience = environment.resolve(settings.audience);
       const resource = new URL(
         /^https?:/.test(audience) ? audience : `https://${publicHost(config.hosts)}/mcp`,
       );

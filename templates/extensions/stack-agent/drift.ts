@@ -35,13 +35,17 @@ export async function detectDrift(
   const findings = readable.flatMap(({ name }, index) =>
     (found[index] ?? []).map(([kind, detail]): Finding => ({ component: name, kind, detail })),
   );
-  const drifted = findings.some(({ kind }) => kind !== "unchecked");
   return {
-    status: drifted ? "drift" : findings.length > 0 ? "incomplete" : "clean",
+    status: overallStatus(findings),
     checked: readable.length,
     not_linked_or_not_yours: chosen.length - readable.length,
     ...page("findings", findings, input, call.limits),
   };
+}
+
+function overallStatus(findings: Finding[]): "drift" | "incomplete" | "clean" {
+  if (findings.some(({ kind }) => kind !== "unchecked")) return "drift";
+  return findings.length > 0 ? "incomplete" : "clean";
 }
 
 async function examine(call: Viewer, component: TopologyComponent): Promise<Found[]> {

@@ -40,10 +40,13 @@ export async function runTest(call: AgentCall, input: TestInput): Promise<object
         ? { status: "failed", output: "It was stopped at the time limit." }
         : skipped("The time limit came first. Select fewer rows."),
   );
-  const any = (status: string): boolean => verdicts.some((verdict) => verdict.status === status);
+  const statuses = new Set(verdicts.map((verdict) => verdict.status));
+  let status = "skipped";
+  if (statuses.has("failed")) status = "failed";
+  else if (statuses.has("passed")) status = "passed";
   const truncated = offset + rows.length < all.length;
   return {
-    status: any("failed") ? "failed" : any("passed") ? "passed" : "skipped",
+    status,
     results: rows.map((row, index) => ({ name: row.subject.text, ...verdicts[index] })),
     count: all.length,
     truncated,

@@ -69,13 +69,15 @@ export function noUsage({ prices }: Agent): Usage {
 }
 
 export function addUsage(one: Usage, other: Usage): Usage {
-  const [a, b] = [one.cost, other.cost];
   return {
     requests: one.requests + other.requests,
     input_tokens: one.input_tokens + other.input_tokens,
     output_tokens: one.output_tokens + other.output_tokens,
     // Rounding takes out the noise that binary fractions add to a sum.
-    cost: a === "unknown" || b === "unknown" ? "unknown" : Number((a + b).toPrecision(12)),
+    cost:
+      one.cost === "unknown" || other.cost === "unknown"
+        ? "unknown"
+        : Number((one.cost + other.cost).toPrecision(12)),
   };
 }
 

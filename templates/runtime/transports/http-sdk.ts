@@ -44,7 +44,10 @@ export async function answerWithSdk(
   if (requests.length > LARGEST_BATCH) {
     throw new HttpRefusal(400, `A batch holds at most ${LARGEST_BATCH} requests.`);
   }
-  if (requests.length === 0) return void response.writeHead(202).end();
+  if (requests.length === 0) {
+    response.writeHead(202).end();
+    return;
+  }
 
   const servers = requests.map((message) => ({ server: open(), message: withDefaults(message) }));
   response.once("close", () => {

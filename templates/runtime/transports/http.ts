@@ -24,7 +24,10 @@ export async function listenOnHttp(
     if (!server.listening) response.setHeader("connection", "close");
     route(runtime, identify, request, response).catch((error: unknown) => {
       if (!(error instanceof HttpRefusal)) runtime.log(messageOf(error));
-      if (response.headersSent) return void response.destroy();
+      if (response.headersSent) {
+        response.destroy();
+        return;
+      }
       const failed = new HttpRefusal(500, "The server failed. Its log has the cause.");
       sendRefusal(response, error instanceof HttpRefusal ? error : failed);
     });
@@ -64,7 +67,10 @@ async function route(
   // Prometheus, like the kubelet, addresses a pod by its IP.
   if (path !== "/metrics") checkHost(request, runtime.config);
   checkOrigin(request, response, runtime.config);
-  if (request.method === "OPTIONS") return void response.writeHead(204).end();
+  if (request.method === "OPTIONS") {
+    response.writeHead(204).end();
+    return;
+  }
 
   if (path === "/mcp" || path === "/mcp/") {
     return answerMcp(runtime, await identify(request), request, response);

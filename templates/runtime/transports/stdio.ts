@@ -25,7 +25,10 @@ export function listenOnStdio(
 
   function receive(line: string): void {
     const message = parse(line);
-    if (!isRecord(message)) return void runtime.log("a line on stdin is not a JSON-RPC message");
+    if (!isRecord(message)) {
+      runtime.log("a line on stdin is not a JSON-RPC message");
+      return;
+    }
     // Once the SDK has a connection that did not begin with a plain greeting, all of it is the SDK's.
     if ((greeting || !sdk) && answer(message)) return;
     sdk ??= import("./stdio-sdk.ts").then(({ connectSdk }) =>

@@ -25,7 +25,8 @@ export async function listResources(call: ArgoCall, app: Application): Promise<R
   const resources = [...all]
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([key, { kind, name, namespace }]): Resource => {
-      const [node, wanted] = [live.get(key), declared.get(key)];
+      const node = live.get(key);
+      const wanted = declared.get(key);
       const health = node?.health ?? wanted?.health;
       const owner = node?.parentRefs?.[0];
       return {

@@ -58,7 +58,8 @@ async function guardFunctions(call: ClickhouseCall, tokens: Token[]): Promise<vo
     tokens
       .flatMap(({ name }, at) => (name && holds(tokens, at) ? [name.toLowerCase()] : []))
       .filter((name) => !HARMLESS.test(name) && !allowed.includes(name));
-  const [called, passed] = [namesWhere(isCalled), namesWhere(isPassed)];
+  const called = namesWhere(isCalled);
+  const passed = namesWhere(isPassed);
   if (called.length + passed.length === 0) return;
   const { tableFunctions } = await call.client.server.profile(call.signal);
   const reachesOut = (name: string): boolean =>

@@ -150,7 +150,8 @@ export const grafanaCreateAnnotation = defineTool(grafana, {
       throw refusal("This tool may annotate only within its folders.", "Give dashboard_uid.");
     } else if (panelId) throw invalidInput("panel_id needs a dashboard.", "Give dashboard_uid.");
 
-    const [time, timeEnd] = [start, end].map((moment) => Number(moment / 1_000_000n));
+    const time = Number(start / 1_000_000n);
+    const timeEnd = Number(end / 1_000_000n);
     const json = { text, tags, dashboardUID, panelId, time, timeEnd };
     const { id } = await ask<{ id: number }>(call, "/annotations", { method: "POST", json });
     return { id, time: formatTime(start) };

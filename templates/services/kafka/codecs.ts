@@ -60,7 +60,8 @@ function snappyBlock(input: Buffer, output: Output): void {
   };
   while (at < input.length) {
     const tag = take(1);
-    const [kind, rest] = [tag & 3, tag >> 2];
+    const kind = tag & 3;
+    const rest = tag >> 2;
     if (kind === 0) {
       const length = 1 + (rest < 60 ? rest : take(rest - 59));
       output.append(input, at, length);
@@ -74,7 +75,9 @@ function snappyBlock(input: Buffer, output: Output): void {
 export function unlz4(input: Buffer): Buffer {
   if (input.readUInt32LE(0) !== LZ4_MAGIC) throw corrupt();
   const flags = input.readUInt8(4);
-  const [checksum, contentSize, dictionary] = [flags & 16 ? 4 : 0, flags & 8, flags & 1 ? 4 : 0];
+  const checksum = flags & 16 ? 4 : 0;
+  const contentSize = flags & 8;
+  const dictionary = flags & 1 ? 4 : 0;
   const output = new Output();
   let at = 7 + contentSize + dictionary;
   for (let header = input.readUInt32LE(at); header !== 0; header = input.readUInt32LE(at)) {

@@ -91,7 +91,8 @@ export async function consumerLag(
   for (const topic of (await cluster.metadata(names)).topics) {
     const ends = await offsetsAt(cluster, topic, LATEST);
     for (const { partitionId: partition } of topic.partitionMetadata) {
-      const [committed, end] = [offsets.get(topic.topic)?.get(partition), ends.get(partition)];
+      const committed = offsets.get(topic.topic)?.get(partition);
+      const end = ends.get(partition);
       const lag = committed === undefined || end === undefined ? undefined : end - committed;
       rows.push({ topic: topic.topic, partition, committed, end, lag });
     }

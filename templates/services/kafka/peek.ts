@@ -54,7 +54,8 @@ export async function peek(call: KafkaCall, cluster: Cluster, input: Peek): Prom
   const next = new Map<number, bigint>();
   async function read(partition: PartitionMetadata): Promise<Found[]> {
     const id = partition.partitionId;
-    const [first = 0n, end = 0n] = [firsts.get(id), ends.get(id)];
+    const first = firsts.get(id) ?? 0n;
+    const end = ends.get(id) ?? 0n;
     if (!forward) return readLast(reader, partition, first, end);
     const from = input.offset === undefined ? (starts?.get(id) ?? end) : BigInt(input.offset);
     if (input.offset !== undefined && (from < first || from > end)) {

@@ -42,19 +42,26 @@ function readPins({ readDocument, error }: Derivation): Node[] | undefined {
   const { format, version, tools } = asNode(content);
   if (format !== FORMAT) {
     const fix = "Name a file that does not exist yet, and run gen-stack pin.";
-    return void error(TOOLS, "gen-stack pin did not write this file.", fix);
+    error(TOOLS, "gen-stack pin did not write this file.", fix);
+    return undefined;
   }
   if (Number(version) > VERSION) {
-    return void error(TOOLS, "A newer gen-stack wrote this file.", "Upgrade gen-stack.");
+    error(TOOLS, "A newer gen-stack wrote this file.", "Upgrade gen-stack.");
+    return undefined;
   }
   const all = asList(tools).map(asNode);
   const whole = all.every(
     ({ name, inputSchema }) => typeof name === "string" && isNode(inputSchema),
   );
   if (version !== VERSION || !whole || new Set(all.map(({ name }) => name)).size < all.length) {
-    return void error(TOOLS, "The pin file is damaged.", RUN_PIN);
+    error(TOOLS, "The pin file is damaged.", RUN_PIN);
+    return undefined;
   }
-  return all.length > 0 ? all : void error(TOOLS, "The pin file holds no tool.", RUN_PIN);
+  if (all.length === 0) {
+    error(TOOLS, "The pin file holds no tool.", RUN_PIN);
+    return undefined;
+  }
+  return all;
 }
 
 /** Whole names only: a pattern would also trust the tools that the next pin brings. */

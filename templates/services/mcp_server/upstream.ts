@@ -107,7 +107,8 @@ export class Upstream {
     work: (options: RequestOptions) => Promise<Result>,
   ): Promise<Result> {
     signal.throwIfAborted();
-    const [streams, request] = [new AbortController(), new AbortController()];
+    const streams = new AbortController();
+    const request = new AbortController();
     let settled = false;
     const fail = (error: unknown): void => {
       if (!settled) request.abort(error);

@@ -18,6 +18,11 @@ export function comparePrivileges(held: Privilege[], links: Links): Comparison {
   };
 }
 
+function effectOf(action: string): Right["effect"] {
+  if (READING.includes(action)) return "read";
+  return WRITING.test(action) ? "write" : "other";
+}
+
 function beyond({ resource, actions }: Privilege, others: Privilege[]): Right[] {
   const covered = others
     .filter((other) => covers(other.resource, resource))
@@ -25,7 +30,7 @@ function beyond({ resource, actions }: Privilege, others: Privilege[]): Right[] 
   return actions
     .filter((action) => !covered.includes(action))
     .map((action) => ({
-      effect: READING.includes(action) ? "read" : WRITING.test(action) ? "write" : "other",
+      effect: effectOf(action),
       scope: resource.db ? { kind: "database", name: resource.db } : undefined,
       name: resource.collection ? `${action} on ${resource.collection}` : action,
     }));

@@ -60,7 +60,8 @@ export class Connection {
 
   /** The driver keeps its first credentials, so a rotated secret takes a new client. */
   #client(drainSeconds: number): MongoClient {
-    const [url, options] = [urlOf(this.settings), optionsOf(this.settings)];
+    const url = urlOf(this.settings);
+    const options = optionsOf(this.settings);
     const login = JSON.stringify([url, options]);
     if (this.#current?.login === login) return this.#current.client;
     const old = this.#current?.client;

@@ -97,7 +97,8 @@ export const mongoFind = defineTool(mongodb, {
   required: ["collection"],
   async handler({ offset = 0, ...input }, call) {
     const limit = input.limit ?? call.limits.rows;
-    const [filter, projection] = [checked(call, input.filter), checked(call, input.projection)];
+    const filter = checked(call, input.filter);
+    const projection = checked(call, input.projection);
     const window = { sort: checked(call, input.sort), skip: offset, limit: limit + 1 };
     const found = await onCollection(call, input, (collection, options) => {
       const cursor = collection.find(filter, { ...options, ...EXACT, ...window, projection });
@@ -202,10 +203,8 @@ export const mongoUpdate = defineTool(mongodb, {
   },
   required: ["collection", "filter", "update"],
   async handler({ many, upsert = false, ...input }, call) {
-    const [filter, update] = [
-      checked(call, requireFilter(input.filter)),
-      checked(call, input.update),
-    ];
+    const filter = checked(call, requireFilter(input.filter));
+    const update = checked(call, input.update);
     if (!Object.keys(update)[0]?.startsWith("$")) {
       throw invalidInput("update holds no operator.", 'Put the fields inside {"$set": {…}}.');
     }

@@ -63,10 +63,14 @@ function describeHeld(held: Held): Right {
   return right(withoutColumns(privilege), nameOf(held), name);
 }
 
+function effectOf(privilege: string): Right["effect"] {
+  if (READING.includes(privilege)) return "read";
+  return CHANGES.includes(privilege) ? "write" : "other";
+}
+
 function right(privilege: string, database: string | undefined, name: string): Right {
-  const reads = READING.includes(privilege);
   return {
-    effect: reads ? "read" : CHANGES.includes(privilege) ? "write" : "other",
+    effect: effectOf(privilege),
     scope: database === undefined ? undefined : { kind: "database", name: database },
     name,
   };

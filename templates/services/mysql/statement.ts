@@ -23,7 +23,9 @@ export function collect(connection: Connection, statement: Statement): Promise<R
   const { sql, params, writes, maxRows, maxBytes } = statement;
   const result: Rows = { columns: [], rows: [], truncated: false };
   let fields: FieldPacket[] = [];
-  let [sets, seen, bytes] = [0, 0, 0];
+  let sets = 0;
+  let seen = 0;
+  let bytes = 0;
   const options = { sql, rowsAsArray: true };
   const query = params.length > 0 ? connection.execute(options, params) : connection.query(options);
   return new Promise((resolve, reject) => {

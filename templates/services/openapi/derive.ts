@@ -47,7 +47,8 @@ function openDocument({ readDocument, error }: Derivation): Document | undefined
     stated === undefined
       ? 'This is not an OpenAPI document: it has no "openapi" or "swagger" key.'
       : `OpenAPI ${quote(stated)} is not supported.`;
-  return void error(SPEC, message, "Give a document of version 2.0, 3.0 or 3.1.");
+  error(SPEC, message, "Give a document of version 2.0, 3.0 or 3.1.");
+  return undefined;
 }
 
 function deriveTools(derivation: Derivation, document: Document): DerivedTool[] {

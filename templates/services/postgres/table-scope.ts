@@ -48,7 +48,10 @@ export class TableScopes {
       writes,
       functions,
     ]);
-    if (beyond.length === 0) return void this.#trustedUntil.set(database, Date.now() + TRUST_MS);
+    if (beyond.length === 0) {
+      this.#trustedUntil.set(database, Date.now() + TRUST_MS);
+      return;
+    }
     throw refusal(
       `The account can use more of ${database} than the link's tables, such as ${beyond.join(", ")}.`,
       `Ask the server's operator to run gen-stack grant for ${settings.component}, and to revoke what the account or PUBLIC has beyond it.`,

@@ -42,7 +42,9 @@ export async function scanPage<Item>(
       return { items: kept, truncated: true, next_cursor: `${position}:${returned}` };
     }
     if (next === "0") return { items: kept, truncated: false };
-    [items, position, skip] = [kept, next, 0];
+    items = kept;
+    position = next;
+    skip = 0;
   }
   return { items, truncated: true, next_cursor: position };
 }
