@@ -26,7 +26,7 @@ export interface ToolAccess {
   destructive: boolean;
   idempotent: boolean;
   input: ListedTool["inputSchema"];
-  /** What a tool that comes from a component's own data does. */
+  /** For a tool derived from a component's own data, what the tool does. */
   definition?: Json;
 }
 
@@ -34,7 +34,7 @@ export interface ToolAccess {
 export interface CallerAccess extends Term {
   name: string;
   access: "read" | "write";
-  /** The tools that it may call, if not all that its access covers. */
+  /** The tools that the caller may use, if fewer than its access level allows. */
   tools?: string[];
   variable?: string;
   issuer?: string;
@@ -43,7 +43,10 @@ export interface CallerAccess extends Term {
   client_secret?: string;
 }
 
-/** One address that the server may connect to. With neither namespace nor cidrs it gets no rule. */
+/**
+ * One address that the server may connect to. Without `namespace` or `cidrs`, no network rule is
+ * generated.
+ */
 export interface Egress {
   to: string;
   address: string;
@@ -83,10 +86,10 @@ export interface CoreAccess {
   tools: ToolAccess[];
 }
 
-/** `access.json`: any change to a stack that changes what its server can do changes this. */
+/** The content of `access.json`, which changes whenever what the server can do changes. */
 export type AccessFile = CoreAccess & Record<string, unknown>;
 
-/** An older release's file lacks the later fields, and a new or removed stack has none. */
+/** An `access.json` being compared. Older files lack some fields, and an absent stack has none. */
 export type Reviewed = Partial<CoreAccess> & Record<string, unknown>;
 
 export function gatewayEntry({ type, host }: { type: string; host: string }): string {

@@ -5,7 +5,10 @@ import type { Reviewed } from "./model.ts";
 
 type Type = ComponentType | undefined;
 
-/** Whether `outer` would decide for `inner`, if that had no link. Undefined is the bare component. */
+/**
+ * Whether a link to `outer` could apply to `inner` if `inner` had no link of its own. An undefined
+ * scope is the whole component.
+ */
 export function mayEnclose(
   type: Type,
   outer: Scope | undefined,
@@ -18,13 +21,19 @@ export function mayEnclose(
   return nests || (outer.prefix === true && inner.name.startsWith(outer.name));
 }
 
-/** A link to the bare component may not reach these, so naming one is never a mere part of that link. */
+/**
+ * Whether a scope is one of the backend's system scopes. A link to the whole component may not
+ * reach those, so it never counts as covering one.
+ */
 export function isSystemScope(type: Type, scope: Scope | undefined): boolean {
   const pattern = scope && type?.service?.subComponents[scope.kind]?.system_names;
   return Boolean(scope && pattern && new RegExp(pattern, "iu").test(scope.name));
 }
 
-/** Answers the same about the scopes in some `access.json` files, by the names that links give them. */
+/**
+ * Looks up the scopes in `access.json` files by link target, to tell how they nest and which are
+ * system scopes.
+ */
 export class ScopeIndex {
   readonly #scopes: Map<string, Scope>;
   readonly #types: Map<string, Type>;

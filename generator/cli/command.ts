@@ -5,7 +5,10 @@ export const OUT = [
   "the folder for bundles (default: build/ under the root)",
 ] as const;
 
-/** Node acts on `--env-file` wherever it stands, in npx too, and leaves `-e` after a script alone. */
+/**
+ * `-e` exists because Node itself acts on `--env-file` anywhere on the command line, even under
+ * npx.
+ */
 export const ENV_FILE_FLAGS = "-e, --env-file <file>";
 
 export interface CommonFlags {
@@ -18,7 +21,7 @@ interface Definition {
   usage: string;
   summary: string;
   example: string;
-  /** It takes --json. */
+  /** Whether the command takes `--json`. */
   reports?: boolean;
   isDefault?: boolean;
 }

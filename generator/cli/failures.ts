@@ -1,7 +1,9 @@
 import { codeOf, messageOf } from "../../templates/runtime/for-generator.ts";
 import { failure, GenStackError } from "../foundation/diagnostics/diagnostic.ts";
 
-/** A fault of the input or the file system as diagnostics. Anything else is a bug, and is thrown. */
+/**
+ * Turns an input or file system error into diagnostics. Any other error is a bug, and is rethrown.
+ */
 export function explain(error: unknown): GenStackError {
   if (error instanceof GenStackError) return error;
   if (!/^E[A-Z]+$/.test(codeOf(error) ?? "")) throw error;

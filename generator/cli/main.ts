@@ -18,7 +18,7 @@ try {
 }
 
 function report({ diagnostics, exitCode }: GenStackError): void {
-  // A misspelt command reaches the default one as a stack's name.
+  // A misspelt command is parsed as a stack's name for the default command.
   const [word = ""] = program.args;
   const command = closest(
     word,

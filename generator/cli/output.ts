@@ -30,7 +30,7 @@ function printDiagnostics(diagnostics: Diagnostic[]): void {
   annotate(diagnostics);
 }
 
-/** The runner reads both streams, and stdout may be carrying JSON. */
+/** Writes GitHub annotations to stderr, since stdout may carry JSON and the runner reads both. */
 export function annotate(diagnostics: Diagnostic[]): void {
   if (process.env.GITHUB_ACTIONS !== "true") return;
   for (const diagnostic of diagnostics) process.stderr.write(`${formatAnnotation(diagnostic)}\n`);

@@ -8,7 +8,7 @@ export async function withProgress<Result>(
 ): Promise<Result> {
   const { stderr, env } = process;
   if (!stderr.isTTY || env.TERM === "dumb") return work(undefined);
-  // A line that wraps could not be wiped.
+  // Truncated to the terminal's width, because a wrapped line could not be erased.
   const show: Progress = (step) =>
     void stderr.write(CLEAR_LINE + `${step}…`.slice(0, (stderr.columns || 80) - 1));
   show("reading the stacks");

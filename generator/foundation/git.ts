@@ -4,7 +4,7 @@ import { failure, usageError } from "./diagnostics/diagnostic.ts";
 const LARGEST_OUTPUT = 1024 * 1024 * 1024;
 const DEEPEN = "Run git fetch --unshallow, or give actions/checkout fetch-depth: 0.";
 
-/** The git repository that holds a root. It is only read. */
+/** Read-only access to the git repository that contains the project's root. */
 export class Repository {
   /** The root's path in the repository: empty, or with a final slash. */
   readonly prefix: string;
@@ -34,7 +34,7 @@ export class Repository {
     throw usageError(`There is no git ref ${ref}.`, fix);
   }
 
-  /** Where HEAD left `ref`, so that later work on `ref` does not show as undone. */
+  /** The merge base of HEAD and `ref`, so that later commits on `ref` do not appear as reverted. */
   forkPoint(ref: string): string {
     const sha = this.#try(["merge-base", this.commit(ref), "HEAD"]);
     if (sha) return sha;

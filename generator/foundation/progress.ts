@@ -1,4 +1,4 @@
-/** Told what is about to happen, such as "building shop (2 of 5)". */
+/** A callback for the step that is about to start, such as "building shop (2 of 5)". */
 export type Progress = (step: string) => void;
 
 /** Yields each stack's item, and reports it first. */

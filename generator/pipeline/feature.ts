@@ -10,25 +10,31 @@ import type { Component, Stack } from "./stack/stack.ts";
  * generator knows of one is behind this interface, in its folder under `generator/features/`.
  */
 export interface Feature<Attributes extends Schemas = Schemas, Keys extends Schemas = Schemas> {
-  /** Its keys under `components.mcp.attributes`. */
+  /** The feature's keys under `components.mcp.attributes`. */
   attributes?: Attributes;
-  /** Its keys on any other component. */
+  /** The feature's keys on components other than `mcp`. */
   componentKeys?: Keys;
-  /** Those of `componentKeys` that may also stand among the component's attributes. */
+  /** The `componentKeys` that may also be written under the component's `attributes`. */
   alsoAttributes?: string[];
-  /** By type, the attributes of the sub-components of `mcp` that it reads. */
+  /** The attribute schemas of the feature's sub-components of `mcp`, by sub-component type. */
   parts?: Schemas;
-  /** Tools of its own, which `mcp` links to as it does to a component. */
+  /** The feature's own tools, which `mcp` links to as it does to a component. */
   builtin?: Builtin;
-  /** What a policy rule can forbid of it. */
+  /** The names that a policy rule can use to forbid parts of this feature. */
   forbids?: string[];
-  /** Its fields of `access.json`. */
+  /** The feature's fields in `access.json`. */
   access?: Record<string, AccessField>;
   /** The reviewed checks in an `access.json`, each named `<component>/<check>`, for the graph. */
   checksIn?(access: Record<string, unknown>): { name: string }[];
-  /** Variables that keep it quiet in a server that gen-stack starts only to ask it something. */
+  /**
+   * Variables that stop the feature's background work when gen-stack starts a server only to query
+   * it.
+   */
   quietVariables?: Record<string, string>;
-  /** Reports its faults in a stack, and says what it adds. Undefined if the stack does not use it. */
+  /**
+   * Reports the feature's errors in a stack, and returns what the feature adds to the server.
+   * Undefined if the stack does not use the feature.
+   */
   plan(context: FeatureContext<Attributes, Keys>): Contribution | undefined;
 }
 
@@ -46,7 +52,7 @@ export interface FeatureContext<
 export interface AccessField<Value = unknown> {
   /** What the field holds in a stack that does not use the feature. */
   unused: Value;
-  /** Whatever it leaves without a finding counts as widening. */
+  /** Describes a change to the field. A change that yields no finding counts as widening. */
   compare(before: Value, after: Value): Finding[];
 }
 

@@ -41,10 +41,10 @@ export interface Project {
   allStacks: Stack[];
   /** The stack files that could not be opened. */
   unreadable: string[];
-  /** No stack was named, so output that belongs to no stack is stale. */
+  /** True if all stacks are selected, in which case output that belongs to no stack is stale. */
   complete: boolean;
   diagnostics: Diagnostic[];
-  /** Those of the stack files themselves, before any document that they name was read. */
+  /** The diagnostics from reading the stack files, before planning or reading any API document. */
   ofReading: Diagnostic[];
 }
 

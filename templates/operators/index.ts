@@ -27,7 +27,7 @@ export interface Part {
 
 /** The server that an operator runs for one resource. */
 export interface ManagedServer {
-  /** Its type in the catalog. */
+  /** The server's type in the catalog. */
   type: string;
   /** The Services that the operator makes. Clients use the first. */
   services: string[];
@@ -35,7 +35,7 @@ export interface ManagedServer {
   port?: string;
   /** Secrets that hold its credentials, so that whoever mounts one is its client. */
   secrets?: string[];
-  /** The Services that it connects to. */
+  /** The Services that this server connects to. */
   needs?: string[];
   attributes?: Record<string, Stated>;
   parts?: Part[];

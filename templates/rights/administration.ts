@@ -8,12 +8,12 @@ export interface ServerName {
   namespace: string;
 }
 
-/** The account that `gen-stack grant` works on, and what it should be able to do. */
+/** The account that `gen-stack grant` manages, and the access that the account should have. */
 export interface Assignment {
   account: string;
   /** `<stack>/<component>`, which the account is marked with. */
   owner: string;
-  /** With no tool, the account is to be revoked. */
+  /** If the links grant no tool, the account is to be revoked. */
   links: Links;
   /** The component's own settings, which log in as the account. */
   settings: Settings;
@@ -28,37 +28,40 @@ export interface Assignment {
 
 export interface AccountState extends Comparison {
   exists: boolean;
-  /** Whose mark it has. */
+  /** The owner named by the account's ownership mark. */
   owner?: string;
-  /** It has no mark, but only one of gen-stack's scripts can have left it as it is. */
+  /** The account has no mark, but its state shows that one of gen-stack's scripts created it. */
   recognised?: boolean;
-  /** Why it may never be taken over, such as `is an administrator`. */
+  /** Why the account may never be adopted, such as `is an administrator`. */
   protection?: string;
 }
 
 /** An administrator's connection to one backend, for one account. */
 export interface Administration {
-  /** The same for two addresses that lead to one running server. */
+  /** An id of the running server, which is the same at any of its addresses. */
   serverId(): Promise<string>;
-  /** Changes nothing. */
+  /** Reads the account's state, and changes nothing. */
   read(): Promise<AccountState>;
   /**
-   * Creates and marks the account, and makes its rights equal to the links. It takes away before it
-   * gives, and may leave what it cannot change, since the rights are read back. Returns warnings.
+   * Creates and marks the account, and makes its rights match the links, revoking before granting.
+   * May skip what it cannot change, since the caller reads the rights back. Returns warnings.
    */
   apply(newPassword: string | undefined): Promise<string[]>;
   /** Takes every right and the login away, and ends the open sessions. Returns warnings. */
   revoke(): Promise<string[]>;
   /** Gives the account to another owner, and changes nothing else. */
   mark(owner: string): Promise<void>;
-  /** Proves the login of an account that has no password. Returns warnings. */
+  /** Verifies that an account with no password can log in. Returns warnings. */
   proveLogin?(): Promise<string[]>;
   close(): void | Promise<void>;
 }
 
-/** What a service's `admin.ts` exports as `admin`. Only `gen-stack grant` loads it, and no bundle. */
+/**
+ * What a service's `admin.ts` exports as `admin`. Only `gen-stack grant` loads it. It is never
+ * bundled.
+ */
 export interface Admin {
-  /** Its probe is how `grant` logs in as the account. */
+  /** The service, whose `probe` lets `grant` test the account's login. */
   service: Service<unknown>;
   /** What `GRANT_<COMPONENT>_…` must give. */
   logsInWith: "password" | "token";

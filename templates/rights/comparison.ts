@@ -7,15 +7,15 @@ const EFFECTS = ["write", "read", "other"] as const;
 /** One thing that an account may do in a backend. */
 export interface Right {
   effect: (typeof EFFECTS)[number];
-  /** Where it applies. Undefined is the whole component. */
+  /** Where the right applies. Undefined means the whole component. */
   scope?: Scope;
   /** In the backend's own words, such as `INSERT on public.orders`. */
   name: string;
-  /** What an administrator must do before `gen-stack grant` can change it. */
+  /** What an administrator must do before `gen-stack grant` can change this right. */
   obstacle?: string;
 }
 
-/** An account's real rights against those that its links need. */
+/** The difference between an account's actual rights and those that its links need. */
 export interface Comparison {
   missing: Right[];
   excess: Right[];

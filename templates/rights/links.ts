@@ -11,26 +11,26 @@ export interface GrantedLink {
   target: string;
   access: Access;
   writes: boolean;
-  /** Without their prefix. */
+  /** The granted tools' names, without the service's prefix. */
   tools: string[];
 }
 
 export interface ScopedLink extends GrantedLink {
   scope: Scope;
-  /** It has no link of its own, and the link to the bare component covers it. */
+  /** The sub-component has no link of its own, and the link to the whole component covers it. */
   implied?: true;
 }
 
 /** One component's links at one moment. A service describes its wanted rights from this alone. */
 export interface Links {
   component: string;
-  /** The link to the bare component, if it grants a tool. */
+  /** The link to the whole component, if it grants a tool. */
   whole: GrantedLink | undefined;
   scopes: ScopedLink[];
   /** The linked sub-components that grant no tool, because all are denied or the link expired. */
   exceptions: ScopedLink[];
   declared: Declared[];
-  /** The bare link writes, and no link to a sub-component narrows that. */
+  /** The link to the whole component allows writes, and no link to a sub-component narrows that. */
   writesEverywhere: boolean;
   /** Every granted tool. With none, the account should have no right at all. */
   tools: string[];
@@ -55,7 +55,8 @@ export function summariseLinks(
   );
   const wholeWrites = whole?.writes ?? false;
   const narrowed = scoped.some((link) => !link.writes);
-  // Few backends can grant "all but these", so the declared remainder is spelled out for them.
+  // Few backends can grant "everything except", so list the declared sub-components that have no
+  // link.
   const remainder = declared.flatMap(({ target, scope }): ScopedLink[] => {
     const linked = scoped.some((link) => link.target === target);
     return whole?.writes && narrowed && !linked ? [{ ...whole, target, scope, implied: true }] : [];

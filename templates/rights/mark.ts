@@ -1,6 +1,6 @@
 const PREFIX = "gen-stack:";
 
-/** What an account carries in its backend to say that it belongs to `<stack>/<component>`. */
+/** The ownership mark stored with an account in its backend, naming `<stack>/<component>`. */
 export function markOf(owner: string): string {
   return PREFIX + owner;
 }

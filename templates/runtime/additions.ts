@@ -5,7 +5,7 @@ import type { CallRequest, CallResult } from "./pipeline/call.ts";
 
 /** What an extension adds to the server. */
 export interface Additions {
-  /** What MCP clients list and call, in place of the pipeline's own tools. */
+  /** Replaces the pipeline's own tools as the set that MCP clients list and call. */
   toolbox?: Toolbox;
   library?: Library;
   tokens?: TokenCheck;
@@ -35,7 +35,9 @@ export interface Prompt {
   arguments: { name: string; description: string; required: true }[];
 }
 
-/** Resources and prompts. A read names its resource or prompt in `tool`. */
+/**
+ * Serves MCP resources and prompts. A read request puts the resource's or prompt's name in `tool`.
+ */
 export interface Library {
   resources(caller: Caller): Resource[];
   prompts(caller: Caller): Prompt[];
@@ -45,7 +47,9 @@ export interface Library {
 }
 
 export interface TokenCheck {
-  /** Throws an `HttpRefusal` for a token that is not good. */
+  /**
+   * Returns the caller that a token identifies. Throws an `HttpRefusal` if the token is invalid.
+   */
   identify(token: string): Promise<Caller>;
   /** A `WWW-Authenticate` header that leads a client to the issuer. */
   challenge(error?: "invalid_token" | "insufficient_scope", scope?: string): string;
@@ -54,7 +58,10 @@ export interface TokenCheck {
 export interface HttpRoute {
   method: "GET" | "POST";
   path: RegExp;
-  /** `identify` throws for a request with no valid credential. A route that never calls it is open. */
+  /**
+   * Handles a request. The route is unauthenticated unless it calls `identify`, which throws if the
+   * request has no valid credential.
+   */
   answer(
     request: IncomingMessage,
     match: string[],

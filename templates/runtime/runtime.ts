@@ -19,7 +19,7 @@ export interface Runtime {
   log(message: string): void;
 }
 
-/** The running half of a feature. Only the stacks that use the feature have it in their bundle. */
+/** The runtime part of a feature. An extension is bundled only for stacks that use its feature. */
 export type Extension = (runtime: Runtime) => Additions | Promise<Additions>;
 
 /** All that a generated `server.ts` passes to `startServer`. */

@@ -8,7 +8,10 @@ const WORK_PER_LOOKUP = 25;
 
 export type Node = { [key: string]: Json };
 
-/** Why something in a document gets no tool. The message follows its name in a sentence. */
+/**
+ * Thrown when part of a document cannot become a tool. The message follows that part's name in a
+ * sentence.
+ */
 export class Unsupported extends Error {
   readonly fix: string;
 

@@ -82,8 +82,8 @@ export function numbersIn(node: Node, ...keywords: (keyof Schema)[]): Schema {
 }
 
 /**
- * With the keywords that are told to the model and left for the API to enforce. A pattern may be in
- * another dialect, or backtrack for ever.
+ * A schema's description, plus the keywords that only the API enforces. Patterns are not enforced
+ * here, since they may use another dialect or backtrack without limit.
  */
 export function describe(node: Node, longest = LONGEST_DESCRIPTION): string {
   const { format, pattern, exclusiveMinimum: above, exclusiveMaximum: below } = node;

@@ -19,7 +19,7 @@ import {
   typesOf,
 } from "./keywords.ts";
 
-/** Objects are opened, the outermost first, until the schema has about this many bytes. */
+/** Objects are expanded, outermost first, until the schema has about this many bytes. */
 const ENOUGH_BYTES = 12_000;
 const MOST_BYTES = 256_000;
 const BYTES_PER_SCHEMA = 25;
@@ -29,7 +29,7 @@ const DEEPEST = 96;
 
 const NULL: Schema = { type: "null" };
 
-/** A schema that can be written once it is known which objects inside it were opened. */
+/** A deferred schema, which can be built once it is known which nested objects are expanded. */
 type Draft = () => Schema;
 
 /**

@@ -1,3 +1,4 @@
-// The frame that the SQL services share. Each keeps its own guard, since the dialects differ. It is not public.
+// Code that the SQL services share. Each keeps its own guard, since the dialects differ. Not
+// public.
 export { type DatabaseRules, requireDatabase, type SqlClient } from "./databases.ts";
 export { readQueryFactory, writeQueryFactory } from "./queries.ts";

@@ -85,7 +85,10 @@ const COMPARERS: Record<Exclude<keyof CoreAccess, "version" | "stack">, Comparer
 
 const FEATURE_FIELDS = FEATURES.flatMap(({ access = {} }) => Object.entries(access));
 
-/** What agents gain and lose from one `access.json` to another. Any difference that no rule words widens. */
+/**
+ * What agents gain and lose from one `access.json` to another. A difference that no rule describes
+ * counts as widening.
+ */
 export function compareAccess(
   before: Reviewed,
   after: Reviewed,
@@ -117,7 +120,8 @@ export function compareAccess(
   ];
   if (findings.length > 0 || !before.stack || !after.stack) return findings;
 
-  // Some changes have their sentence under another field. Alone, such a change has none.
+  // Some fields rely on another field to report their change. If nothing was reported, any
+  // remaining difference counts as widening.
   return Object.keys(before)
     .filter((name) => !isDeepStrictEqual(before[name], after[name]))
     .map(unexplained);
@@ -127,7 +131,7 @@ function unexplained(field: string): Finding {
   return widen(`${field} in access.json has changed, and no rule can tell that this is safe`);
 }
 
-/** Settings that mean nothing unless the server exists on both sides. */
+/** Runs a comparer only if the stack exists both before and after. */
 function ofServer(compare: Comparer): Comparer {
   return (sides) => (sides.before.stack && sides.after.stack ? compare(sides) : []);
 }

@@ -1,6 +1,6 @@
 import type { Component } from "../../pipeline/stack/stack.ts";
 
-/** What a person must do for a service whose accounts gen-stack cannot read. */
+/** The manual step for a service whose accounts gen-stack cannot manage. */
 export function stepByHand(
   stack: string,
   { name, type }: Pick<Component, "name" | "type">,

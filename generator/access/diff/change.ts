@@ -15,15 +15,18 @@ export const neutral = (text: string): Finding => ({ direction: "neutral", text 
 interface Wording<Item> {
   added(item: Item): Finding | Finding[];
   removed(item: Item): Finding | Finding[];
-  /** Starts the sentence about fields that no rule words, such as "on db,". */
+  /** The start of the sentence about fields that no rule describes, such as "on db,". */
   subject(item: Item): string;
-  /** The fields that `changed` words. A change to any other widens. */
+  /** The fields that `changed` describes. A change to any other field counts as widening. */
   worded?: string[];
-  /** Undefined if other fields of the file have the sentence. With no finding, the change widens. */
+  /**
+   * Describes a changed item. Return undefined if another field of `access.json` reports the
+   * change. An empty list counts as widening.
+   */
   changed?(before: Item, after: Item): Finding[] | undefined;
 }
 
-/** Pairs two lists by key, and words each difference. No difference in a pair goes without a finding. */
+/** Pairs two lists by key and describes each difference, so that no change goes unreported. */
 export function compareLists<Item extends object>(
   before: Item[] = [],
   after: Item[] = [],
@@ -52,7 +55,9 @@ function compareItem<Item extends object>(
   return findings.length > 0 || !ruled ? findings : unworded(subject(is), was, is);
 }
 
-/** One widening for the fields that differ and that no rule has words for, if there are any. */
+/**
+ * One widening finding for all changed fields that no rule describes, or none if there are none.
+ */
 export function unworded(
   subject: string,
   before: object,
@@ -63,7 +68,7 @@ export function unworded(
   return fields.length > 0 ? [widen(`${subject} ${fields.join("; ")}`)] : [];
 }
 
-/** Words a list of names that can only give more, such as hosts. */
+/** Makes a comparer for a list in which every added name widens access, such as hosts. */
 export function nameComparer(
   gained: string,
   lost: string,

@@ -34,7 +34,7 @@ export function compareEgress(before: Reviewed, after: Reviewed): Finding[] {
   });
 }
 
-/** That a component is new or gone shows in its tools. */
+/** Compares the components on both sides. An added or removed one is reported through its tools. */
 export function compareComponents(before: Reviewed, after: Reviewed): Finding[] {
   return compareLists(before.components, after.components, ({ name }) => name, {
     added: () => [],
@@ -42,7 +42,7 @@ export function compareComponents(before: Reviewed, after: Reviewed): Finding[] 
     subject: ({ name }) => `on ${name},`,
     worded: ["attributes"],
     changed(was, is) {
-      // A new address has its sentence under egress, unless the server went there already.
+      // A new address is reported under egress, unless the server could already connect to it.
       const moved = newEgress(before, after).some(({ to }) => to === is.name);
       const fields = changedFields(was.attributes, is.attributes, moved ? ADDRESS_ATTRIBUTES : []);
       return fields.length === 0 && moved

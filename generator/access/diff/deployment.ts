@@ -15,7 +15,7 @@ export function compareDeployment(before: Reviewed, after: Reviewed): Finding[] 
   if (was.image !== is.image) {
     findings.push(widen(`the server's secrets now go to the image ${is.image}, not ${was.image}`));
   }
-  // A gateway that comes or goes has its sentence under ingress.
+  // An added or removed gateway is reported under ingress.
   const keepsGateway = [before, after].every(({ ingress = [] }) => ingress.some(gatewayTypeIn));
   if (keepsGateway && was.gateway_class !== is.gateway_class) {
     findings.push(
@@ -36,7 +36,7 @@ export function compareDeployment(before: Reviewed, after: Reviewed): Finding[] 
 
 export function compareIngress(before: string[], after: string[]): Finding[] {
   const is = after.map((way) => (way === "*" ? ANYWHERE : way));
-  // A server that was open to every namespace was open to each that is now named.
+  // If every namespace could connect before, naming some of them now is not a gain.
   const implied = before.includes("*")
     ? [...is.filter((way) => !gatewayTypeIn(way)), ANYWHERE]
     : [];
@@ -47,7 +47,7 @@ export function compareIngress(before: string[], after: string[]): Finding[] {
   )(was, is);
 }
 
-/** Each of today's limits allows more when it is higher. Nothing says so of any other. */
+/** Raising a known limit widens access. An unknown limit has no direction, so any change widens. */
 export function compareLimits(before: Partial<Limits>, after: Partial<Limits>): Finding[] {
   const old = new Map(Object.entries(before));
   const known = Object.entries(after).filter(([name]) => name in DEFAULT_LIMITS && old.has(name));

@@ -46,7 +46,7 @@ export function stepsAsText(steps: Step[]): string[] {
   return lines.length > 0 ? ["", `${STEPS}:`, ...lines] : [];
 }
 
-/** The diff, and then the steps, which get up to a quarter of the room. */
+/** Formats the diff and then the steps. The steps get up to a quarter of `mostBytes`. */
 export function reviewAsMarkdown({ changes, steps }: Review, mostBytes = Infinity): string {
   const lines = steps.length > 0 ? ["", `### ${STEPS}`, ""] : [];
   let room = mostBytes / 4;
@@ -67,7 +67,10 @@ export function reviewAsMarkdown({ changes, steps }: Review, mostBytes = Infinit
   return diffAsMarkdown(changes, mostBytes - Buffer.byteLength(ending)) + ending;
 }
 
-/** Past `mostBytes`, whole lines are left out from the end, where the least pressing are. */
+/**
+ * Formats the diff. Past `mostBytes`, lines are dropped from the end, where the least important
+ * are.
+ */
 export function diffAsMarkdown(changes: AccessChange[], mostBytes = Infinity): string {
   const lines = [`## ${verdict(changes)}`];
   let room = mostBytes - 500;

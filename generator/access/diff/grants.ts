@@ -4,9 +4,9 @@ import { componentIn, type ScopeIndex } from "../scopes.ts";
 import type { Finding } from "./change.ts";
 import { narrow, unworded, widen } from "./change.ts";
 
-/** A sentence that the names of its tools complete. */
+/** The start of a finding's sentence. The names of the affected tools are appended later. */
 export interface Lead extends Finding {
-  /** It is about writing, and comes first. */
+  /** Whether the finding concerns write access. Such findings are listed first. */
   writes?: boolean;
 }
 
@@ -59,7 +59,7 @@ function uncovered(grants: ToolGrant[], others: ToolGrant[], scopes: ScopeIndex)
         : [grant];
     }
     if (!enough(same)) return [grant];
-    // A part whose own link is gone now falls under this one.
+    // A sub-component whose own link was removed now falls under this grant.
     const weaker = near
       .filter((other) => !enough(other) && scopes.mayEnclose(grant.scope, other.scope))
       .map(({ scope }) => scope);

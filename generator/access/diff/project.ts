@@ -26,12 +26,12 @@ export interface AccessChange extends Finding {
 
 const ORDER: Direction[] = ["widen", "narrow", "neutral"];
 
-/** From what a commit holds to what the stacks render now, widening first. */
+/** Compares the access at a commit with what the stacks render now. Widening changes come first. */
 export function compareProject(project: Project, git: Repository, commit: string): AccessChange[] {
   const committed = git.read(commit, GENERATED, /^generated\/[^/]+\/access\.json$/);
   const before = new Map([...committed].map(([path, text]) => [path.split("/")[1] ?? "", text]));
   const after = new Map<string, Reviewed>(
-    // As the file would hold it, without the fields that are undefined.
+    // A round trip through JSON drops undefined fields, as writing the file would.
     project.plans.map((plan) => [
       plan.stack.name,
       JSON.parse(JSON.stringify(describeAccess(plan))),
@@ -89,7 +89,8 @@ function compareStack(
     version = isRecord(before) && before.version;
     if (isRecord(before) && version === 1) return compareAccess(before, after, catalog);
   } catch {
-    // Whatever is wrong with the base's file, the pull request that mends it must get a diff.
+    // A damaged base file must not fail the diff, or the pull request that fixes it would be
+    // blocked.
   }
   if (Number(version) > 1) {
     const file = `${GENERATED}/${stack}/access.json`;

@@ -3,7 +3,10 @@ import { compareLists, compareNames, type Finding, narrow, neutral, widen } from
 
 type Scope = AccessFile["scopes"][number];
 
-/** That a scope is new or gone shows in its tools. This is about what it stands for. */
+/**
+ * Compares what each scope refers to in its backend. Added and removed scopes are reported through
+ * their tools.
+ */
 export function compareScopes(before: Scope[] | undefined, after: Scope[] | undefined): Finding[] {
   return compareLists(before, after, ({ scope }) => scope, {
     added: (is) =>

@@ -27,7 +27,7 @@ interface Transition {
   plan: Plan | undefined;
   /** What to pass to `--base`. */
   base: string;
-  /** The same change removes a stack. */
+  /** Whether the same change also removes a stack. */
   othersGone: boolean;
 }
 
@@ -51,7 +51,7 @@ export function stepsDue(
 ): Step[] {
   const plans = new Map(project.plans.map((plan) => [plan.stack.name, plan]));
   const othersGone = [...before.keys()].some((stack) => !after.has(stack));
-  // A stack that is gone comes last, so that one which takes its accounts over has done so.
+  // Removed stacks come last, so that another stack can take over their accounts first.
   const stacks = sortedSet(before.keys()).sort(
     (a, b) => Number(after.has(b)) - Number(after.has(a)),
   );
@@ -74,7 +74,10 @@ function stepsOf(transition: Transition, catalog: Catalog): Step[] {
   ].map((step) => ({ stack: transition.stack, ...step }));
 }
 
-/** A damaged file has its own line in the diff, and then everything counts as new. */
+/**
+ * Treats a damaged `access.json` as empty, so everything counts as new. The diff reports the
+ * damage.
+ */
 function accessIn(files: Files): Reviewed {
   try {
     const access: Reviewed = JSON.parse(files.get(ACCESS_FILE)?.replace(/^\uFEFF/, "") ?? "{}");
@@ -128,7 +131,7 @@ function accountSteps(
   const scripts = [transition.before, transition.after].map((files) => scriptsOf(name, files));
   const administered = declared.type.service?.administered;
   if (!sameAccount || !isDeepStrictEqual(scripts[0], scripts[1])) {
-    // A new stack may be an old one renamed, and only --base lets it keep that one's accounts.
+    // A new stack may be a renamed one, which needs --base to keep the old stack's accounts.
     const renamed = !was.stack && transition.othersGone ? ` --base ${base}` : "";
     steps.unshift(
       administered

@@ -8,7 +8,7 @@ type Side = Reviewed;
 
 const WORDED = ["scope", "expires", "reason"];
 
-/** How long each link lasts, and why. What a link grants has its sentences under `tools`. */
+/** Compares the links' expiries and reasons. What a link grants is reported under `tools`. */
 export function compareLinks(before: Side, after: Side, scopes: ScopeIndex): Finding[] {
   const own = compareLists(linksOf(before), linksOf(after), ({ scope }) => scope, {
     added: (is) => [
@@ -43,7 +43,10 @@ export function compareTerms(subject: string, was: Term, is: Term): Finding[] {
   return findings;
 }
 
-/** An expiry is also lifted when another link takes over its scope, or a part of that. */
+/**
+ * Finds expiries that no longer take effect because another link now covers all or part of the
+ * scope.
+ */
 function outlivedLinks(before: Side, after: Side, scopes: ScopeIndex): Finding[] {
   const encloses = (outer: Link, inner: Link): boolean =>
     scopes.mayEnclose(outer.scope, inner.scope);
@@ -66,7 +69,7 @@ function outlivedLinks(before: Side, after: Side, scopes: ScopeIndex): Finding[]
     );
 }
 
-/** A file from before links could expire names them only in its tools' grants. */
+/** An older `access.json` has no `links`, so they are recovered from the tools' grants. */
 function linksOf({ links, tools = [] }: Side): Link[] {
   if (links) return links;
   const granted = tools.flatMap(({ grants }) => grants.map(({ scope }) => scope));

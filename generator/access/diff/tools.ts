@@ -48,7 +48,7 @@ interface Side {
   file: Reviewed;
 }
 
-/** `moved` says that its grants have a sentence, which explains a new description. */
+/** `grantsChanged` means that a change of grants was reported, which explains a new description. */
 function compareTool(before: Side, after: Side, moved: boolean): Finding[] {
   const { tool: was } = before;
   const { tool: is } = after;
@@ -64,7 +64,7 @@ function compareTool(before: Side, after: Side, moved: boolean): Finding[] {
     return [...findings, widen("tools take other arguments")];
   }
   if (was.writes !== is.writes) {
-    // Under `shell`, a read tool counts as a write. The link's own sentence says so.
+    // Under `shell`, a read tool counts as a write. The finding about `shell` already says so.
     if (before.file.shell !== after.file.shell && !is.definition) return findings;
     const asReads = widen("tools now count as reads, which need no approval and no right to write");
     if (!is.writes) return [...findings, asReads];
@@ -78,7 +78,9 @@ function compareTool(before: Side, after: Side, moved: boolean): Finding[] {
   return hints || words ? [...findings, neutral("tools are described anew")] : findings;
 }
 
-/** The input without what follows from the grants and the limits, which have their own sentences. */
+/**
+ * A tool's input schema without the parts set by grants and limits, which are compared separately.
+ */
 function ownArguments({ tool: { input, grants }, file: { limits } }: Side): unknown {
   const { instance, limit, ...others } = input.properties ?? {};
   const holders = [...new Set(grants.map(({ scope }) => componentIn(scope)))];

@@ -14,11 +14,14 @@ const MOST_CHIPS = 6;
 export interface Card extends Box {
   label: string;
   subtitle: string;
-  /** Its sub-components. */
+  /** The component's sub-components, drawn as chips. */
   chips: { label: string; access: Level; x: number; y: number; width: number }[];
 }
 
-/** The size of a component's box, and what stands in it. Its panel has whatever is cut here. */
+/**
+ * The size and content of a component's box. The details panel shows any text that is shortened
+ * here.
+ */
 export function cardOf({ name, type, external, access, parts }: GraphNode): Card {
   const label = shorten(name);
   const subtitle = shorten(external ? `${type} ↗` : type);

@@ -17,7 +17,7 @@ export function committedGraph(git: Repository, commit: string, stack: string): 
   }
 }
 
-/** Today's graph with what is new and changed marked, and with what is gone put back. */
+/** The current graph with added and changed items marked, and removed items put back. */
 export function withChanges(before: Graph, after: Graph): Graph {
   const nodes = mark(before.nodes, after.nodes, ({ name }) => name).map((node) =>
     node.change === "removed"

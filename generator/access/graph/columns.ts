@@ -31,13 +31,13 @@ export function assignColumns(names: string[], arrows: Arrow[]): Map<string, num
     columns.set(name, column);
   }
 
-  // The ends come last, since nothing has to move when they spill.
+  // Nodes with no outgoing arrow come last, since no other node has to move when they spill over.
   for (const name of order.toSorted((a, b) => Number(outOf.has(b)) - Number(outOf.has(a)))) {
     let column = Math.max(0, ...(into.get(name) ?? []).map(({ from }) => columnOf(from) + 1));
     while (isFull(column)) column += 1;
     put(name, column);
   }
-  // What has more arrows out than in moves up to its nearest target, which shortens them.
+  // Move each node with more arrows out than in next to its nearest target, to shorten the arrows.
   for (const name of order.toReversed()) {
     const out = outOf.get(name) ?? [];
     if (out.length <= (into.get(name)?.length ?? 0)) continue;
@@ -49,7 +49,7 @@ export function assignColumns(names: string[], arrows: Arrow[]): Map<string, num
   return new Map(order.map((name) => [name, used.indexOf(columnOf(name))]));
 }
 
-/** Each name before those that it leads to, as far as cycles allow. */
+/** Sorts names so that each comes before its targets, as far as cycles allow. */
 function flowOrder(names: string[], arrows: Arrow[]): string[] {
   const outOf = groupBy(arrows, ({ from }) => from);
   const targets = new Set(arrows.map(({ to }) => to));

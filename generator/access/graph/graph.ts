@@ -24,14 +24,14 @@ export interface GraphNode {
   group: string;
   description: string;
   external: boolean;
-  /** The most that agents may do anywhere in it. */
+  /** The highest access that agents have to any part of the component. */
   access: Level;
   /** The links from `mcp` that grant a tool. */
   grants: { scope: string; access: Level }[];
   parts: { name: string; type: string; access: Level }[];
   tools: { name: string; description: string; access: Level; grants: ToolGrant[] }[];
   checks: string[];
-  /** Differs if anything about it does. */
+  /** A fingerprint that changes whenever anything about the component does. */
   digest: string;
   change: Change;
 }
@@ -40,7 +40,7 @@ export interface GraphNode {
 export interface GraphEdge {
   from: string;
   to: string;
-  /** The sub-components that they lead to. */
+  /** The sub-components that the links point to. */
   parts: string[];
   change: Change;
 }
@@ -59,7 +59,9 @@ export function graphOf(plan: Plan, access: AccessFile): Graph {
   return buildGraph(JSON.parse(JSON.stringify(describeTopology(plan))), access);
 }
 
-/** Made from the two generated files, so that a commit's can be drawn as well as today's. */
+/**
+ * Builds the graph from `topology.json` and `access.json`, so that past commits can be drawn too.
+ */
 export function buildGraph(topology: TopologyFile, file: AccessFile): Graph {
   const builtins = FEATURES.flatMap(({ builtin }): Drawn[] => {
     if (!builtin?.drawnAs) return [];
@@ -113,7 +115,8 @@ function describeNode(component: Drawn, file: AccessFile): GraphNode {
     within(check.name),
   );
   const scopes = file.scopes.filter(({ scope }) => within(scope));
-  // A tool's own words name the other components of its type, which are no change to this one.
+  // Tool descriptions are left out: they name other components of the type, whose changes should
+  // not mark this one.
   const effects = tools.map((tool) => [tool.name, tool.grants, tool.definition]);
   const facts = JSON.stringify([component, effects, scopes, checks]);
   return {

@@ -94,7 +94,9 @@ function routeOf({ from, to }: Arrow, slots: Map<string, Slot>): Slot[] {
   return route;
 }
 
-/** Level through each column, and curved only in the gaps between them. */
+/**
+ * An arrow's SVG path: horizontal through each column, and curved only in the gaps between them.
+ */
 function pathOf(route: Slot[], spans: { x: number; width: number }[]): string {
   const back = (route[0]?.column ?? 0) > (route[1]?.column ?? 0);
   const stops = route.map(({ column, y, height }) => {

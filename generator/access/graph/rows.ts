@@ -2,7 +2,7 @@
 export interface Slot {
   column: number;
   height: number;
-  /** Of its middle. */
+  /** The vertical position of the slot's centre. */
   y: number;
   left: Slot[];
   right: Slot[];
@@ -85,8 +85,8 @@ function extent(column: Slot[]): number {
 }
 
 /**
- * Puts each slot as near to where it wants to be as the order allows, at most `reach` from the
- * middle. Slots that would overlap move as one run, to the mean of their wishes.
+ * Places each slot as close to its wanted position as the order allows, at most `reach` from the
+ * middle. Slots that would overlap move together, to the mean of their wanted positions.
  */
 function settle(column: Slot[], wanted: (slot: Slot) => number, reach = Infinity): void {
   const offsets = offsetsOf(column);

@@ -10,7 +10,7 @@ const COLOURS: Record<Level, { fill: string; line: string }> = {
 };
 const INK = "#1b2230";
 
-/** How one language writes each thing. Labels come as they are, and are escaped here. */
+/** The syntax of one diagram language. Labels are passed in raw, and each method escapes them. */
 interface Syntax {
   group(id: string, label: string, nodes: string[]): string[];
   node(id: string, node: GraphNode): string;

@@ -26,7 +26,8 @@ export function enforcePolicy(plan: Subject, rules: Rule[]): string[] {
 function breachesOf(rule: Rule, plan: Subject): Breach[] {
   const { stack, features } = plan;
   const breaches = instancesOf(plan)
-    // A command can reach any type of backend, so a rule's types do not let `shell` through.
+    // A shell command can reach any backend, so a rule applies to `shell` links whatever its
+    // `types`.
     .filter(
       ({ component, config }) => covers(rule, component) || config.links.some(({ shell }) => shell),
     )
@@ -72,7 +73,7 @@ function linkBreaches(rule: Rule, { to, path }: AccessLink, granted: LinkConfig)
   const add = (key: string, what: string, fix: string): void =>
     void breaches.push({ path: [...path, key], what, fix });
 
-  // Tools that come with a part of the server do no more than the other links grant.
+  // Implicitly linked tools only trigger what other links grant, so they count as reads.
   const access = service?.comesWith ? "read" : granted.access;
   const most = rule.max_access ?? "write";
   if (rank(access) > rank(most))

@@ -42,13 +42,13 @@ export function findPolicy(root: string): Source | undefined {
   const path = join(root, POLICY_FILE);
   if (existsSync(path)) return new Source(POLICY_FILE, readText(path, POLICY_FILE));
   if (!existsSync(join(root, "gen-stack.yml"))) return undefined;
-  // Passing over it would switch the policy off without a word.
+  // A misnamed policy file is an error, because ignoring it would silently disable the policy.
   const source = new Source("gen-stack.yml", "policy: []");
   source.errorAt(0, `The policy is read only from ${POLICY_FILE}.`, "Rename this file.");
   return source;
 }
 
-/** Types come back under their own names, so that an alias cannot slip past a rule. */
+/** Reads the rules, with type aliases resolved so that an alias cannot bypass a rule. */
 export function readPolicy(source: Source, catalog: Catalog): Rule[] {
   const { policy = [] } = checkDocument(source, POLICY_SCHEMA) ?? {};
   return policy.flatMap((rule, index) => {
@@ -65,7 +65,7 @@ export function readPolicy(source: Source, catalog: Catalog): Rule[] {
   });
 }
 
-/** `env: Prod` beside a rule for `env: prod` would escape the rule without a word. */
+/** Reports labels that nearly match a rule, since `env: Prod` would silently escape `env: prod`. */
 export function checkLabelSpelling({ labels, source }: Stack, rules: Rule[]): void {
   const own = Object.entries(labels);
   for (const rule of rules) {
@@ -82,7 +82,9 @@ export function checkLabelSpelling({ labels, source }: Stack, rules: Rule[]): vo
   }
 }
 
-/** The same but for case, width, spaces around it and a final stop or comma. */
+/**
+ * Whether two words differ only in case, character width, surrounding spaces or a final `.` or `,`.
+ */
 function alike(one: string, other: string): boolean {
   const plain = (word: string): string =>
     word

@@ -17,7 +17,10 @@ const STATES = {
   stale: "is no longer part of the stack",
 };
 
-/** The project's stacks, rendered. What runs must be what was reviewed, so drift is refused. */
+/**
+ * Renders the project's stacks, and throws if `generated/` differs, so that only reviewed code
+ * runs.
+ */
 export function requireCurrent({ root, plans }: Project): Current[] {
   const stacks = plans.map((plan) => ({ plan, files: renderStack(plan) }));
   const rendered = new Map(stacks.map(({ plan, files }) => [plan.stack.name, files]));

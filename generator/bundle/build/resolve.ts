@@ -22,7 +22,8 @@ export function renderedFiles(files: Files): Plugin {
       build.onLoad({ filter: /./, namespace: RENDERED }, ({ path }) => ({
         contents: files.get(path),
         loader: LOADERS[posix.extname(path)],
-        // A user's repository has no node_modules, and npx hoists ours.
+        // Resolve from gen-stack's folder: the user's repository has no node_modules, and npx
+        // hoists ours.
         resolveDir: PACKAGE_ROOT,
       }));
     },
@@ -89,7 +90,10 @@ export function driverEdits(edits: ServiceTemplate["bundle"]): Plugin {
   };
 }
 
-/** An `import` of Node's own modules is hoisted and loads them whole, even for code that never runs. */
+/**
+ * Loads Node's built-in modules on demand, since a hoisted `import` loads them even for unused
+ * code.
+ */
 export const builtinsOnDemand: Plugin = {
   name: "builtins-on-demand",
   setup(build) {
@@ -104,7 +108,10 @@ export const builtinsOnDemand: Plugin = {
   },
 };
 
-/** Node scans the whole bundle at each start, and a parser's WASM would be most of it. */
+/**
+ * Compresses WASM files, since Node scans the whole bundle at startup and a parser's WASM would be
+ * most of it.
+ */
 export const packedWasm: Plugin = {
   name: "packed-wasm",
   setup(build) {

@@ -17,7 +17,7 @@ export interface Remote {
 type Paging = { cursor?: string };
 type Listed<Key extends string, Item> = Promise<Record<Key, Item[]> & { nextCursor?: string }>;
 
-/** What the official clients of both eras have in common. */
+/** What the official MCP clients for the 2025 and 2026 protocols have in common. */
 export interface Session {
   capabilities: { prompts?: object; resources?: object };
   listTools(paging: Paging): Listed<"tools", ServedTool>;
@@ -28,7 +28,7 @@ export interface Session {
   close(): Promise<void>;
 }
 
-/** A server that is started for one look or one call must not begin work of its own. */
+/** Variables that stop background work in a server that is started only for a check or one call. */
 export const QUIET: Record<string, string> = Object.assign(
   {},
   ...FEATURES.map(({ quietVariables }) => quietVariables),

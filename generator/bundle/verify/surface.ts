@@ -44,7 +44,10 @@ export async function compareSurface(
   ];
 }
 
-/** A tool could be left out of the list and still answer. Empty arguments keep this harmless. */
+/**
+ * Calls tools that should be absent, since an unlisted tool could still answer. The arguments are
+ * invalid, so no tool runs.
+ */
 export async function findHiddenTools(session: Session, names: string[]): Promise<string[]> {
   const answers = await Promise.all(
     names.map((name) => session.call(name, { not_an_argument: true })),

@@ -9,7 +9,7 @@ import { compareSurface, findHiddenTools } from "./surface.ts";
 
 const ERAS: Era[] = ["2025", "2026"];
 
-/** Starts the bundle with no credentials, on both transports, and says how it is wrong. */
+/** Starts the bundle with no credentials, on both transports, and returns the problems found. */
 export async function verifyBundle(plan: Plan, bundle: string): Promise<string[]> {
   let log = "";
   const stderr = (text: string): void => {

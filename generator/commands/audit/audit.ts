@@ -14,7 +14,7 @@ export interface AuditFilter {
 export interface AuditReport {
   ok: boolean;
   lines: number;
-  /** Keep this elsewhere, and a later cut at the end of the log will show. */
+  /** The last line's hash. Store it elsewhere to detect later truncation of the log. */
   last_hash: string | null;
   broken: Break | null;
 }

@@ -10,7 +10,10 @@ export interface Break {
 export class Chain {
   broken: Break | undefined;
   last: ChainLink | undefined;
-  /** The hash that the first line after a gap names, which turns up later if lines were only moved. */
+  /**
+   * The `prev` of the first line after a gap. If that hash appears later, lines were only
+   * reordered.
+   */
   #awaited: string | undefined;
 
   add(line: number, text: string): void {

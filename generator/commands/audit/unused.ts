@@ -7,7 +7,7 @@ import type { LinkEntry } from "../../pipeline/stack/schema.ts";
 import { type AccessLink, MCP } from "../../pipeline/stack/stack.ts";
 import type { Usage } from "./usage.ts";
 
-/** What a stack grants and a log never used. */
+/** The access that a stack grants and that the audit log shows no use of. */
 export interface Unused {
   stack: string;
   /** The times of the stack's first and last line. */
@@ -39,7 +39,8 @@ export function findUnused(plan: Plan, usage: Usage, period: Unused["period"]): 
       const entry = { from: MCP, to: link.target };
       if (used.length === 0) {
         if (idle.length > 0) unused.links.push(link.target);
-        // Without a link of its own, the scope would fall to a broader one, or to one that is implied.
+        // Removing the link would leave its scope to a broader or an implicit link, so deny all
+        // instead.
         const covered = config.links.some(
           (other) =>
             other !== link &&

@@ -38,7 +38,7 @@ export class Usage {
     this.callers.add(`${caller}`);
     if (NO_USE.includes(`${outcome}`)) return;
 
-    // Resources and prompts come with one tool, and would go with it.
+    // Resources and prompts are enabled by one tool, so using them counts as using that tool.
     const name = `${via === "resource" || via === "prompt" ? LIBRARY_TOOL : tool}`;
     const links =
       typeof instance === "string" ? this.#links.get(instance) : [...this.#links.values()].flat();
@@ -50,7 +50,9 @@ export class Usage {
   }
 }
 
-/** A line names no link. Where its arguments leave a doubt, each link that it may have used counts. */
+/**
+ * The links that a call may have used. Audit lines name no link, so every possible match counts.
+ */
 function linksUsed(
   granting: LinkConfig[],
   marks: ScopeInput[],

@@ -8,16 +8,16 @@ export interface Input {
 
 export interface Client {
   title: string;
-  /** The key under which its configuration lists servers. */
+  /** The key under which the client's configuration lists servers. */
   section: string;
   place: string;
-  /** Each entry names its transport. */
+  /** Whether each server entry must name its transport in `type`. */
   typed: boolean;
-  /** It can sign in to a URL with OAuth from its configuration alone. */
+  /** Whether the client can sign in to a URL with OAuth from its configuration alone. */
   signsIn: boolean;
-  /** How its configuration refers to an input. Some clients have no way. */
+  /** How the client's configuration refers to an input. Unset if the client has no such syntax. */
   refer?(input: Input, where: "env" | "header"): string;
-  /** It asks for each required input, and stores the answer. */
+  /** The client prompts for each required input, and stores the answer. */
   prompts?: true;
 }
 

@@ -13,11 +13,11 @@ export interface ConnectOptions {
 
 export interface ConnectReport {
   configuration: object;
-  /** Where it goes, and what else to do. */
+  /** Where to put the configuration, and what else the user must do. */
   notes: string[];
 }
 
-/** A client's own configuration for one stack's server. It holds no secret. */
+/** Builds an MCP client's configuration for one stack's server. The result holds no secrets. */
 export async function connectClient(options: ConnectOptions): Promise<ConnectReport> {
   const url = options.url === undefined ? undefined : serverUrl(options.url);
   const [plan] = (await loadProject({ root: options.root, stacks: [options.stack] })).plans;

@@ -6,7 +6,7 @@ import type { Plan } from "../../pipeline/plan/types.ts";
 import { variableName } from "../../pipeline/stack/stack.ts";
 import type { Client, Input } from "./clients.ts";
 
-/** A stdio bridge to a URL, for the clients that could only hold a key as it is. */
+/** A stdio-to-HTTP bridge, for clients that would otherwise need the key in their configuration. */
 const BRIDGE = "mcp-remote@0.15.1";
 
 /** One server in a client's configuration. */
@@ -27,7 +27,7 @@ export function stdioEntry(client: Client, { stack, variables }: Plan): Entry {
     required: uses.some(({ fallback }) => fallback === undefined),
   }));
   const cli = join(PACKAGE_ROOT, "dist/cli.js");
-  // Without --, Node takes --env-file for its own, wherever it stands.
+  // Without `--`, Node treats `--env-file` as its own flag, even after the script's name.
   const args = ["--", cli, "--root", stack.root, "serve", stack.name];
   const server = { ...(client.typed && { type: "stdio" }), command: process.execPath, args };
   const notes = [

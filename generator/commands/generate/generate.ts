@@ -37,7 +37,7 @@ export interface GenerateReport {
   stacks: string[];
   /** How the output differed before this run. */
   changes: Change[];
-  /** What those changes ask for outside the repository, once they are merged. */
+  /** What must be done outside the repository once the changes are merged. */
   steps: Step[];
   diagnostics: Diagnostic[];
 }
@@ -84,7 +84,9 @@ export async function generate(options: GenerateOptions = {}): Promise<GenerateR
   });
 }
 
-/** `generate` needs no git, so the command for a step leaves the ref to the reader. */
+/**
+ * The steps due after the merge. `generate` does not use git, so commands get a placeholder ref.
+ */
 function stepsFor(
   project: Project,
   comparisons: Comparison[],

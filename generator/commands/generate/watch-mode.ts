@@ -12,7 +12,7 @@ export function keepGenerating(
 ): Promise<never> {
   let first = true;
   return watchProject(flags, async () => {
-    // Nobody has agreed to discard what is edited or deleted later.
+    // `--force` applies only to the first run: the user has not agreed to discard later edits.
     const force = first && flags.force;
     try {
       const report = await withProgress((progress) => generate({ ...flags, force, progress }));

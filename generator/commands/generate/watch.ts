@@ -15,7 +15,7 @@ export async function watchProject(
 ): Promise<never> {
   const root = resolve(options.root ?? ".");
   for (;;) {
-    // Each stamp comes before the reading, so that an edit during a run starts another.
+    // Take each stamp before reading the files, so that an edit during a run triggers another run.
     const fixed = stampOf(root, FIXED_INPUTS, true);
     const documents = await namedDocuments(options);
     const read = fixed + stampOf(root, documents, false);

@@ -11,7 +11,7 @@ export const FIXED_INPUTS = [STACKS, POLICY_FILE, "gen-stack.yml", SERVICES];
 
 /** The documents that the stacks name, also those that do not exist yet. */
 export async function namedDocuments(options: ProjectOptions): Promise<string[]> {
-  // The run itself reports whatever stops this.
+  // Errors are ignored here, because the run itself reports them.
   const project = await inspectProject(options).catch(() => undefined);
   const paths = project?.plans.flatMap(({ stack }) =>
     [...stack.components.values()]
@@ -23,7 +23,9 @@ export async function namedDocuments(options: ProjectOptions): Promise<string[]>
   return paths ?? [];
 }
 
-/** Text that differs once one of these files, or with `deep` one under them, has changed. */
+/**
+ * A fingerprint that changes when one of the paths changes or, with `deep`, any file under them.
+ */
 export function stampOf(root: string, paths: string[], deep: boolean): string {
   const stamps = paths.map((path) => {
     try {

@@ -4,7 +4,7 @@ import { failure, usageError } from "../../foundation/diagnostics/diagnostic.ts"
 const LONGEST_WAIT_SECONDS = 300;
 const MOST_WAITS = 3;
 
-/** For a request that must not be sent twice: the first may have landed although it failed. */
+/** Disables retries, for a request that may have taken effect even though it failed. */
 export const ONCE = { request: { retries: 0 } };
 
 export interface GitHub {
@@ -41,7 +41,7 @@ export function statusOf(error: unknown): number | undefined {
   return error instanceof RequestError ? error.status : undefined;
 }
 
-/** Words GitHub's refusals. `permissions` is what the job needs. */
+/** Rethrows a GitHub API error as a diagnostic. `permissions` is what the job needs. */
 export function explainGitHub(error: unknown, permissions: string): never {
   if (!(error instanceof RequestError)) throw error;
   const { method, url } = error.request;

@@ -22,13 +22,16 @@ export async function keepComment(
       await api.rest.issues.createComment({ ...repository, issue_number, body, ...ONCE });
     return "created";
   }
-  // The run for the newer commit may have written it already.
+  // An outdated run leaves the comment alone, since a newer commit's run may have updated it.
   if (outdated || own.body?.trim() === body.trim()) return "unchanged";
   if (!dryRun) await api.rest.issues.updateComment({ ...repository, comment_id: own.id, body });
   return "updated";
 }
 
-/** Anyone can post the marker, and could then reword the diff, so the author counts too. */
+/**
+ * Finds gen-stack's own comment. The author is checked too, since anyone could post the marker with
+ * a misleading diff.
+ */
 async function findOwn(
   { api, repository }: GitHub,
   issue_number: number,

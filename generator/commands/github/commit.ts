@@ -2,7 +2,7 @@ import { type GitHub, statusOf } from "./client.ts";
 import type { PullRequest } from "./event.ts";
 
 const MESSAGE = "Regenerate the MCP servers";
-/** GitHub times out on large trees, so each request adds this much to the last one's. */
+/** GitHub times out on large trees, so a tree is built in batches of this size. */
 const BATCH = { files: 300, bytes: 4 * 1024 * 1024 };
 
 /** Text by path in the repository. Null deletes. */

@@ -7,7 +7,7 @@ export interface PullRequest {
   branch: string;
   head: string;
   base: string;
-  /** Its branch is in another repository, so the token cannot write. */
+  /** The pull request's branch is in a fork, so the token cannot write to it. */
   fork: boolean;
 }
 

@@ -30,12 +30,14 @@ export interface PullRequestReport {
   comment: CommentOutcome;
   /** How `generated/` differs on the branch. */
   drift: Change[];
-  /** The commit that mends it. */
+  /** The commit that brings `generated/` up to date, if one was made. */
   commit: string | null;
   diagnostics: Diagnostic[];
 }
 
-/** Shows a pull request's access diff, and commits its regenerated files. It runs no template. */
+/**
+ * Shows a pull request's access diff, and commits its regenerated files. No template code is run.
+ */
 export async function pullRequest(options: PullRequestOptions): Promise<PullRequestReport> {
   const { env } = process;
   const pull = readPullRequest(env);

@@ -18,7 +18,10 @@ export function listReleases({ api, repository }: GitHub): Promise<Listed[]> {
   return api.paginate(api.rest.repos.listReleases, { ...repository, per_page: 100 });
 }
 
-/** A release stays a draft until it is whole, and the draft of a run that died is made anew. */
+/**
+ * Creates a release as a draft, and publishes it once complete. A draft left by a failed run is
+ * recreated.
+ */
 export async function createRelease(
   { api, repository }: GitHub,
   { tag, commit, notes, assets }: Release,

@@ -21,7 +21,10 @@ export function addressOf({ admin, component, settings }: Addressed): string {
   return `${isIPv6(host) ? `[${host}]` : host}:${settings.integer("port")}`;
 }
 
-/** With its variables unresolved, since a pull request chooses which they are. */
+/**
+ * The address as written in the stack file. Variables stay unresolved, since a pull request could
+ * name one that holds a secret.
+ */
 export function writtenAddress({ component: { attributes } }: Addressed): string {
   return `${attributes.url ?? `${attributes.host}:${attributes.port}`}`;
 }

@@ -53,7 +53,10 @@ export function administratorFor(
   );
 }
 
-/** Half a login is tried, since a backend may need no more. If it fails, this names the other half. */
+/**
+ * Explains a failed login by naming the unset username or password. A partial login is tried first,
+ * since some backends need only one of the two.
+ */
 export function blameUnset({ component, admin }: Holder, login: Settings, error: unknown): unknown {
   const unset = (["USERNAME", "PASSWORD"] as const).find(
     (part) => login.optional(part.toLowerCase()) === undefined,

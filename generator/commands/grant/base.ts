@@ -8,16 +8,16 @@ import type { Draft } from "../../pipeline/stack/draft.ts";
 import { defaultName, finishStacks, readDraft } from "../../pipeline/stack/read.ts";
 import { MCP, type Stack } from "../../pipeline/stack/stack.ts";
 
-/** As `findStackFiles` has it: YAML, and nothing hidden. */
+/** Matches the same files as `findStackFiles`: YAML, and not hidden. */
 const STACK_FILE = /^(?!.*\/\.).*\.ya?ml$/i;
 
 export interface Base {
   stacks: Stack[];
-  /** By stack, what it may have declared and could not be read. Its accounts may still be live. */
+  /** By stack, the declarations that could not be read. Their accounts may still exist. */
   unreadable: Map<string, string[]>;
 }
 
-/** The stacks of a commit. They are only read: their faults and their policy no longer matter. */
+/** Reads the stacks at a commit. Errors and policy violations in them are ignored. */
 export function readBase(root: string, ref: string, catalog: Catalog): Base {
   const git = new Repository(root);
   const drafts: Draft[] = [];

@@ -26,7 +26,7 @@ export interface GrantOptions
   stack: string;
   /** Default: all. */
   components?: string[];
-  /** A git ref. What it had and the stack no longer has is revoked too. */
+  /** A git ref. Accounts that the stack had at this ref and no longer has are revoked too. */
   base?: string;
   envFile?: string;
   /** Default: this process's. */
@@ -78,7 +78,7 @@ export async function grant(options: GrantOptions): Promise<GrantReport> {
     if (links.length === 0 && writtenAccount(holder) === undefined) continue;
     accounts.push(await withAccount(run, holder, links, (session) => reconcile(run, session)));
   }
-  // After the others, so that an account which replaces one of these is there before it goes.
+  // Revoke old accounts last, so that a replacement exists before the old account goes.
   for (const holder of run.earlier.filter(isOurs)) {
     if (
       writtenAccount(holder) === undefined ||
@@ -92,7 +92,7 @@ export async function grant(options: GrantOptions): Promise<GrantReport> {
     ...(base?.unreadable.get(stack) ?? []).map((what) => unreadable(what, `${options.base}`)),
   );
 
-  // A service that is kept by hand fails the run only if nothing else was asked for.
+  // A manually managed account fails the run only if it was named, or if there is no other account.
   const judged = accounts.filter(({ status }) => status !== "not_checked" || components.length > 0);
   const ok = (judged.length > 0 ? judged : accounts).every(({ status }) =>
     SETTLED.includes(status),
@@ -100,7 +100,10 @@ export async function grant(options: GrantOptions): Promise<GrantReport> {
   return { ok, stack, accounts, diagnostics: project.diagnostics };
 }
 
-/** A stack that is gone has no plan. Then every other must be readable, since any may use its accounts. */
+/**
+ * Loads the project. If the stack was removed, every other stack must be readable, since any of
+ * them may use its accounts.
+ */
 async function readProject(root: string, stack: string, base: Base | undefined): Promise<Project> {
   if (!base) return loadProject({ root, stacks: [stack] });
   const project = await inspectProject({ root });

@@ -65,7 +65,10 @@ export function haveSameAccount(one: Holder, other: Holder): boolean {
   return haveSameName(one, other) && agree(one, other, addressOf, writtenAddress);
 }
 
-/** Another stack's variables may not be set here, and then only what is written can be compared. */
+/**
+ * Compares the resolved values, or the unresolved text if a variable is not set in this
+ * environment.
+ */
 function agree(
   one: Holder,
   other: Holder,

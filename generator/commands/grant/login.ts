@@ -7,7 +7,7 @@ export function logIn(admin: Admin, assignment: Assignment): Promise<void> {
   const { whole, scopes } = assignment.links;
   const parts = scopes
     .filter(({ implied }) => !implied)
-    // Whether the account has more than a link's tables is the comparison's business.
+    // Drop `tables`: this only tests the login, and table privileges are compared separately.
     .map(({ scope: { tables: _tables, ...scope } }) => scope);
   return probe(admin, assignment, [...(whole ? [undefined] : []), ...parts]);
 }
@@ -15,7 +15,8 @@ export function logIn(admin: Admin, assignment: Assignment): Promise<void> {
 export async function isPasswordRefused(admin: Admin, assignment: Assignment): Promise<boolean> {
   const refused = (attempt: Promise<void>): Promise<boolean> =>
     attempt.then(() => false, isLoginRefused);
-  // Some backends answer alike to a wrong password and to a scope that the account may not enter.
+  // Some backends give the same error for a wrong password and a forbidden scope, so try without a
+  // scope too.
   return (
     (await refused(logIn(admin, assignment))) && refused(probe(admin, assignment, [undefined]))
   );

@@ -6,7 +6,10 @@ import type { Run, Session } from "./session.ts";
 
 const OWN_ACCOUNT = "Give the server a username of its own";
 
-/** Throws unless the account is this component's or may become so. Returns the change of its mark, if any. */
+/**
+ * Throws unless this component owns the account or may adopt it. Returns the change of ownership
+ * mark, if any.
+ */
 export function claim(run: Run, { holder, assignment }: Session, state: AccountState): Finding[] {
   const { account, owner, administrator, links } = assignment;
   const subject = `The account ${account}`;
@@ -51,7 +54,10 @@ export function claim(run: Run, { holder, assignment }: Session, state: AccountS
   throw new Stop("refused", `${subject} belongs to ${state.owner}.`, fix);
 }
 
-/** Another repository may hold a stack of any name, so only this stack or the base can vouch for a rename. */
+/**
+ * Whether the marked owner is this component under an old name. Only this stack and the base count
+ * as evidence, since another repository may have a stack of any name.
+ */
 function wasRenamed({ current, earlier }: Run, holder: Holder, markedOwner: string): boolean {
   const isTheOwner = (each: Holder): boolean =>
     each.owner === markedOwner && haveSameName(each, holder);

@@ -2,17 +2,17 @@ import type { Finding } from "../../access/diff/change.ts";
 import type { Diagnostic } from "../../foundation/diagnostics/diagnostic.ts";
 
 export type GrantStatus =
-  /** Its rights were read, and are those of its links. */
+  /** The account's rights were read, and match its links. */
   | "in_step"
   | "differs"
   | "applied"
-  /** It is not this component's, or its address is not the expected one. */
+  /** The account belongs to something else, or its address is not the expected one. */
   | "refused"
-  /** It could not be read, changed or proved. */
+  /** The account could not be read, changed or verified. */
   | "failed"
-  /** Its service's accounts are kept by hand. */
+  /** The service's accounts are managed by hand. */
   | "not_checked"
-  /** The stack no longer names it, and it is not the stack's to revoke. */
+  /** The stack no longer names the account, and does not own it, so it was not revoked. */
   | "left_alone";
 
 export interface AccountReport {
@@ -22,9 +22,9 @@ export interface AccountReport {
   /** What applying changes, or changed. */
   changes: Finding[];
   warnings: string[];
-  /** Why it has this status, unless that is `in_step`, `differs` or `applied`. */
+  /** The reason for the status, unless that is `in_step`, `differs` or `applied`. */
   reason?: string;
-  /** What to do about it. */
+  /** What the operator should do about `reason`. */
   fix?: string;
 }
 
@@ -35,7 +35,7 @@ export interface GrantReport {
   diagnostics: Diagnostic[];
 }
 
-/** Ends the work on one account, and leaves the others to go on. */
+/** Thrown to stop work on one account, while the other accounts continue. */
 export class Stop extends Error {
   readonly status: GrantStatus;
   readonly fix: string | undefined;

@@ -30,7 +30,7 @@ export async function retire(run: Run, session: Session): Promise<void> {
     (each) => each.owner === user.owner && haveSameAccount(each, user),
   );
   if (usedItBefore && writtenAddress(user).includes("${")) {
-    // Two stacks often write the same variable, and each gives it another value.
+    // Two stacks often use the same variable name with different values, so the servers may differ.
     if (run.adopt) return converge(run, session, state, [], () => backend.revoke());
     const fix = `If that is another server, add --adopt and name ${holder.component.name}.`;
     throw new Stop(
@@ -52,7 +52,8 @@ async function findUser(run: Run, { holder, backend }: Session): Promise<Holder 
   const namesakes = run.current.filter((each) => haveSameName(each, holder));
   const atThatAddress = namesakes.find((each) => haveSameAccount(each, holder));
   if (atThatAddress) return atThatAddress;
-  // A server may have been given a new name. Only this stack's administrators are at hand to ask.
+  // The same server may have a new address, so compare server ids. Only this stack's administrator
+  // credentials are available for that.
   for (const namesake of namesakes.filter(({ stack }) => stack.name === holder.stack.name)) {
     let same = false;
     const { status, reason } = await withAccount(run, namesake, [], async (other) => {

@@ -23,7 +23,7 @@ export interface Run {
   adopt: boolean;
   requireAddress: boolean;
   now: number;
-  /** Told of an account's changes before any is made. */
+  /** Called with an account's changes before any is made. */
   onPlan?(report: AccountReport): void;
 }
 
@@ -31,13 +31,16 @@ export interface Session {
   holder: Holder;
   assignment: Assignment;
   backend: Administration;
-  /** The work fills it in as it goes, so that a failure keeps what was found. */
+  /** Filled in as the work proceeds, so that a failure keeps what was already found. */
   report: AccountReport;
   /** Hands the changes so far to `onPlan`. */
   announce(): void;
 }
 
-/** Does some work on one account as the administrator. No failure leaves this, and no secret. */
+/**
+ * Runs work on one account as the administrator. Errors are caught and reported with secrets
+ * redacted.
+ */
 export async function withAccount(
   run: Run,
   holder: Holder,
@@ -106,7 +109,7 @@ function stopped({ status, message, fix }: Stop): Partial<AccountReport> {
   return { status, reason: message, fix };
 }
 
-/** The services word their advice for a model, and here an operator reads it. */
+/** Rewrites a service's error, whose advice is meant for a model, for the operator. */
 function failed(error: unknown, { component }: Holder): Partial<AccountReport> {
   const { message, next, loginRefused, outcome, retry } = explainFailure(
     error,

@@ -10,7 +10,7 @@ const LOSSES = {
 };
 const SHARED = { read: "can read", write: "can write to", other: "has rights on" };
 
-/** What applying would change, as the access diff would say it. */
+/** Describes what applying would change, in the style of the access diff. */
 export function wordChanges(
   account: string,
   state: { missing: Right[]; excess: Right[] },

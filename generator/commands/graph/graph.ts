@@ -31,12 +31,12 @@ export interface GraphOptions {
 export interface GraphReport {
   ok: true;
   text: string;
-  /** Where it was written. */
+  /** The file that the graph was written to, if any. */
   path: string | undefined;
   diagnostics: Diagnostic[];
 }
 
-/** Pictures one stack as it renders now. */
+/** Draws the graph of one stack in its current state. */
 export async function drawGraph(options: GraphOptions): Promise<GraphReport> {
   const { root, stack, out, base } = options;
   const project = await loadProject({ root, stacks: stack === undefined ? [] : [stack] });

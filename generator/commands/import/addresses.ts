@@ -24,7 +24,7 @@ export function mentionsIn(key: string, whole: string): Mention[] {
   const field = HOST_FIELD.exec(value)?.[1];
   if (field) return [{ host: field, path: DATABASE_FIELD.exec(value)?.[1] }];
 
-  // A comma parts the hosts of one URL, unless another URL follows it.
+  // A comma separates the hosts of one URL, unless another URL follows it.
   return value.split(/[,\s](?=[\w+]{1,30}:\/\/)/).flatMap((item): Mention[] => {
     const [, scheme = "", authority, segment] = URL_FORM.exec(item) ?? [];
     const path = scheme.startsWith("http") ? undefined : segment?.replace(/%2f/gi, "/");

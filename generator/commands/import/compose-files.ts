@@ -12,7 +12,7 @@ export interface Input {
   trees: Tree[];
 }
 
-/** One file's say about a service. Later layers override earlier ones. */
+/** One Compose file's definition of a service. Later layers override earlier ones. */
 export interface Layer {
   file: string;
   fields: unknown;
@@ -30,7 +30,7 @@ export function readInput(file: string): Input {
   return { file, text, trees: parseDocuments(file, text) };
 }
 
-/** A path as Compose reads it: from the file that names it. */
+/** Resolves a path as Compose does: relative to the file that names it. */
 export function beside(file: string, path: string): string {
   return isAbsolute(path) ? path : join(dirname(file), path);
 }
@@ -88,7 +88,7 @@ export function collectLayers(
   return services;
 }
 
-/** The layers that have a say in a field, each with its value. */
+/** The layers that contribute to a field, each with its value. */
 export function valuesOf(layers: Layer[], field: string): { file: string; value: unknown }[] {
   const from = layers.findLastIndex(({ replaces }) => replaces.includes(field));
   return layers

@@ -6,7 +6,9 @@ import type { Setting } from "./workload.ts";
 const WHOLE = /^\$(?:([A-Za-z_]\w*)|\{([A-Za-z_]\w*)(?::?\?.*|:?-(.*))?\})$/s;
 const MOST_EXPANDED = 32 * 1024 * 1024;
 
-/** The variables of the env files. The shell's are left out, so everyone gets the same stack. */
+/**
+ * The variables in the env files. The shell's are ignored, so that everyone gets the same stack.
+ */
 export class ComposeVariables {
   readonly #files: VariableFile[];
   #size = 0;
@@ -15,7 +17,7 @@ export class ComposeVariables {
     this.#files = files;
   }
 
-  /** Text with a malformed `${` is passed over as empty. */
+  /** Expands variables. Text with a malformed `${` becomes empty. */
   readonly expand = (text: string): string => {
     const lookup = (name: string): string | undefined =>
       this.#holder(name)?.entries.get(name)?.value;

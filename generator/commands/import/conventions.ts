@@ -3,7 +3,7 @@ import type { ImageDefaults } from "../../pipeline/catalog/manifest.ts";
 import { repositoryOf } from "./recognise.ts";
 import { literal, portOf, type Setting, type Typed, unknown } from "./workload.ts";
 
-/** The least privileged first. */
+/** The variable names under which images take a login, least privileged first. */
 const LOGINS: [user: RegExp, password: RegExp, account?: string][] = [
   [/^USER(NAME)?$/, /^PASSWORD$/],
   [/^DEFAULT_USER$/, /^DEFAULT_PASS$/],
@@ -12,7 +12,7 @@ const LOGINS: [user: RegExp, password: RegExp, account?: string][] = [
   [/^(INITDB_)?ROOT_USER(NAME)?$/, /^(INITDB_)?ROOT_PASSWORD$/, "root"],
 ];
 
-/** The attributes that log in, as far as the container's configuration tells. */
+/** The login attributes, as far as the container's configuration reveals them. */
 export function loginOf(workload: Typed): Record<string, Setting> {
   const { account, has_password, anonymous_variable = "" } = defaultsOf(workload);
   const attributes = workload.type.service?.attributes ?? {};
@@ -35,7 +35,8 @@ export function loginOf(workload: Typed): Record<string, Setting> {
   for (const [name, password, root] of LOGINS) {
     const given = ownSetting(workload, password);
     if (!given) continue;
-    // Where an account lives in a database, an ordinary one is in its own.
+    // Where accounts belong to a database (`auth_source`), a non-root user is in the app's
+    // database.
     const home = attributes.auth_source && !root && ownSetting(workload, /^DATABASE$/);
     return {
       ...login(ownSetting(workload, name) ?? account ?? root, given),
@@ -49,7 +50,7 @@ export function loginOf(workload: Typed): Record<string, Setting> {
   return login(name ?? account ?? empty, password);
 }
 
-/** The port that the container listens on for what the type's tools speak. */
+/** The container's port for the protocol that the type's tools use. */
 export function listeningPort(workload: Typed): number {
   const { env, type } = workload;
   const { port = type.port, port_variable = "" } = defaultsOf(workload);
@@ -77,7 +78,10 @@ export function initialDatabase(workload: Typed): string | undefined {
   return loginOf(workload).username?.value;
 }
 
-/** A variable of the workload's own, by what follows the image's name in it. */
+/**
+ * Finds a variable of the workload by the part after the image's prefix, as `USER` in
+ * `POSTGRES_USER`.
+ */
 export function ownSetting(workload: Typed, rest: RegExp): Setting | undefined {
   const { name, aliases, images } = workload.type;
   const prefixes = [name, ...aliases, ...images, defaultsOf(workload).prefix ?? name].map(

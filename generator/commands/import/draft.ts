@@ -124,7 +124,7 @@ function serverAttributes(
   const scheme = workload.attributes?.ca_cert ? "https" : service?.protocol;
   const url = `${scheme}://${isIPv6(host) ? `[${host}]` : host}:${number}`;
   const address = service?.protocol === "tcp" ? { host, port: number } : { url };
-  // MySQL 8 takes no first login without TLS otherwise, and on loopback nobody is in between.
+  // Without TLS, MySQL 8 needs public key retrieval for a first login. That is safe on loopback.
   const local = host === LOOPBACK && service?.attributes.allow_public_key_retrieval;
   return {
     ...address,
@@ -133,7 +133,7 @@ function serverAttributes(
   };
 }
 
-/** The address of a component that the server never calls. It only describes the stack. */
+/** The address of a component that the server never calls, recorded only to describe the stack. */
 function whereItIs(workload: Typed): Record<string, string> {
   const { name, ports, type, namespace } = workload;
   if (type.service) return {};

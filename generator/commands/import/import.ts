@@ -37,7 +37,7 @@ interface Call {
 }
 
 export interface ImportReport {
-  /** False if the stack, which was written all the same, breaks the repository's policy. */
+  /** False if the stack violates the repository's policy. The file is written either way. */
   ok: boolean;
   stack: string;
   file: string;

@@ -30,7 +30,7 @@ export function serviceHost(service: string, namespace: string): string {
   return `${service}.${namespace}.svc.cluster.local`;
 }
 
-/** The names of a Service. The short one holds only within its namespace. */
+/** A Service's DNS names. The short name resolves only within its namespace. */
 export function serviceHosts(service: string, namespace: string): string[] {
   const named = `${service}.${namespace}`;
   return [service, named, `${named}.svc`, serviceHost(service, namespace)];

@@ -6,7 +6,7 @@ import { type Neighbours, POD_PATHS, readPod, servicesOf } from "./kubernetes-po
 import { readWithinLimits } from "./limits.ts";
 import type { Findings } from "./workload.ts";
 
-/** These are no part of a stack, so nobody misses them. */
+/** Supporting kinds that never become components, and so are not reported as left out. */
 const PLUMBING =
   /^(ConfigMap|Secret|Namespace|ServiceAccount|(Cluster)?Role(Binding)?|PersistentVolume(Claim)?|PodDisruptionBudget|NetworkPolicy|HorizontalPodAutoscaler)$/;
 

@@ -5,7 +5,7 @@ import type { Typed } from "./workload.ts";
 const MOST_PARTS = 500;
 const NAME = /^(?!\d+$|true$|false$)\/?\w[\w./-]{0,127}$|^\/$/;
 
-/** How a client's variable ends when it names a part of some kind. */
+/** For each kind of sub-component, the pattern of a client variable that names one. */
 const KEYS: Record<string, RegExp> = {
   database: /(DATABASE|(^|_)DB|(DB|DATABASE)_?NAME)$/i,
   topic: /(^|_)TOPICS?(_NAME)?$/i,
@@ -13,13 +13,16 @@ const KEYS: Record<string, RegExp> = {
   vhost: /(^|_)VHOST$/i,
 };
 
-/** How a setup script makes one. */
+/** For each kind of sub-component, the pattern of a setup command that creates one. */
 const COMMANDS: Record<string, RegExp> = {
   topic: /--topic (\S+)/g,
   bucket: /\bmb (?:-\S+ ){0,4}(?:s3:\/\/|[\w-]+\/)([\w.-]+)/g,
 };
 
-/** Gives the owner's own entry for the part, or nothing if its type can have no such part. */
+/**
+ * Adds a sub-component and returns the owner's entry for it. Undefined if the type does not allow
+ * it.
+ */
 export function addPart(owner: Typed, part: Part): Part | undefined {
   const { kind, name, within } = part;
   const declared = owner.type.service?.subComponents[kind];
@@ -62,7 +65,7 @@ export function partsNamedBy(
     const only = owners.length === 1 ? owners[0] : undefined;
     const named = [...client.env].flatMap(([key, { value }]) => {
       if (!pattern.test(key)) return [];
-      // DB_NAME goes with DB_HOST. Alone, it may well be the name of a SQLite file.
+      // Pair DB_NAME with DB_HOST by their stem. Without a host, DB_NAME may be a SQLite file.
       const stem = stemOf(key.replace(/(_?(DB|DATABASE|VHOST))?(_?NAME)?$/i, "")) || stemOf(key);
       const alike = owners.filter((each) => targets.get(each)?.some((k) => stemOf(k) === stem));
       const fallback = kind === "database" ? undefined : only;
@@ -81,7 +84,7 @@ function stemOf(key: string): string {
   return /^(PG|[^_]*)/.exec(key.toUpperCase())?.[1] ?? "";
 }
 
-/** Such as `orders:3:1,refunds:1:1`, where the numbers are settings. */
+/** The names in a list such as `orders:3:1,refunds:1:1`, where the numbers are settings. */
 function namesIn(list: string): string[] {
   const items = list.includes("://") || list.startsWith("arn:") ? [] : list.split(",", MOST_PARTS);
   return items.map((item) => item.trim().split(":", 1).join(""));

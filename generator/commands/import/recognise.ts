@@ -15,7 +15,7 @@ export function recognise(workload: Workload, catalog: Catalog): Typed {
   const client = ports.length === 0 && command.some(({ value }) => isClient(basename(value)));
   const stated = catalog.find(workload.type ?? "");
   const known = stated ?? (job || (byImage && client) ? catalog.find("worker") : byImage);
-  // An image of one's own, built on a server's, shows only in the service's name.
+  // A custom image built on a server's image can be recognised only by the service's name.
   const named = typeOfImage(name, catalog) ?? catalog.find(name);
   const usable = Object.values(named?.service?.attributes ?? {}).every((each) => !each.required);
   const type = known ?? (usable ? named : undefined) ?? catalog.find("app");

@@ -10,7 +10,10 @@ export interface Needed {
   file?: string;
 }
 
-/** Text that can stand in a stack as it is. Anything else might be read as a variable or a secret. */
+/**
+ * Text that is safe to write into a stack file. Anything else might be read as a variable or a
+ * secret.
+ */
 const PLAIN = /^[\w.@-]{1,128}$/;
 const USABLE = /^(?!MCP_)[A-Za-z_]\w*(?<!_FILE)$/;
 
@@ -24,7 +27,7 @@ export class StackVariables {
     this.#files = files;
   }
 
-  /** `wanted` names the variable where Compose has no name for it. */
+  /** `wanted` is the variable's name to use if Compose has none for the setting. */
   write(setting: Setting, wanted: string, secret: boolean): string {
     const { value, variable, origin } = setting;
     const reusable = variable && USABLE.test(variable.name) && this.#isFree(variable.name, value);
@@ -42,7 +45,10 @@ export class StackVariables {
     return optional ? `\${${name}:-${fallback}}` : `\${${name}}`;
   }
 
-  /** A name that means something else in the env file would be given the wrong value. */
+  /**
+   * Picks an unused variable name, since one that the env file already uses would get the wrong
+   * value.
+   */
   #invent(wanted: string, { value, unknown }: Setting): string {
     const base = USABLE.test(wanted) ? wanted : `STACK_${wanted}`;
     for (let count = 1; ; count += 1) {

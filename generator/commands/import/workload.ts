@@ -3,9 +3,9 @@ import type { ComponentType } from "../../pipeline/catalog/types.ts";
 
 /** One value of a container's environment or command line. */
 export interface Setting {
-  /** It may be a secret. */
+  /** The value, which may be a secret. */
   value: string;
-  /** There is a value, but not in what was read. */
+  /** The setting has a value, but the imported files do not contain it. */
   unknown?: true;
   /** The variable that Compose takes the whole value from. */
   variable?: { name: string; fallback?: string; file?: string };
@@ -25,13 +25,13 @@ export interface Workload {
   image: string;
   /** Set where the resource's kind tells the type, and the image need not. */
   type?: string;
-  /** It runs to an end, so it is no server whatever its image. */
+  /** The workload runs to completion, so it is not a server whatever its image. */
   job?: boolean;
-  /** The names under which others reach it. */
+  /** The host names under which other workloads reach this one. */
   hosts: string[];
   env: Map<string, Setting>;
   command: Setting[];
-  /** Hosts or Secrets of the workloads that it is declared to need. */
+  /** The hosts or Secrets of the workloads that this one declares as dependencies. */
   needs: string[];
   /** Secrets that hold its credentials, so that whoever mounts one is its client. */
   secrets?: string[];
@@ -45,7 +45,7 @@ export interface Workload {
 
 export interface Typed extends Omit<Workload, "type"> {
   type: ComponentType;
-  /** The image said nothing, and the name did. */
+  /** The type was guessed from the workload's name, because the image was not recognised. */
   guessed: boolean;
 }
 

@@ -1,11 +1,13 @@
 import { spawnSync } from "node:child_process";
 import { type Diagnostic, problem } from "../../foundation/diagnostics/diagnostic.ts";
 
-/** Common rules such as `*.tgz` and `.env*` would keep files from CI that it cannot do without. */
+/**
+ * Warns of files that CI needs and git ignores, as common rules such as `*.tgz` and `.env*` cause.
+ */
 export function warnOfIgnored(root: string, paths: string[]): Diagnostic[] {
   const options = { cwd: root, input: paths.join("\0"), encoding: "utf8" } as const;
   const { status, stdout } = spawnSync("git", ["check-ignore", "--stdin", "-z"], options);
-  // Otherwise nothing is ignored, or there is no repository yet.
+  // A non-zero status means that nothing is ignored, or that there is no repository yet.
   const ignored = status === 0 ? stdout.split("\0").filter(Boolean) : [];
   return ignored.map((path) => ({
     ...problem(

@@ -6,7 +6,9 @@ import { messageOf } from "../../../templates/runtime/for-generator.ts";
 import { failure } from "../../foundation/diagnostics/diagnostic.ts";
 import { PACKAGE_ROOT } from "../../foundation/package-root.ts";
 
-/** A commit, with no credential in its URL. Anything else could change, or is not for CI to see. */
+/**
+ * A git URL pinned to a commit, with no credential. Any other source could change or leak a secret.
+ */
 const PINNED_GIT = /^git\+(https:\/\/|ssh:\/\/git@)[\w.:/~-]+#[0-9a-f]{40}$/;
 
 /** The git commit that this copy was installed from, if a runner can fetch it too. */

@@ -63,7 +63,7 @@ export async function pin(options: PinOptions): Promise<PinReport> {
   return { ok: diagnostics.length === 0 && !drifted, pins, diagnostics };
 }
 
-/** Faults that planning finds are let pass, since a missing or outdated pin causes them. */
+/** Ignores errors from planning, since a missing or outdated pin file causes those. */
 async function readSoundStack(options: PinOptions): Promise<{ root: string; stack: Stack }> {
   const { root, plans, diagnostics, ofReading } = await inspectProject({
     root: options.root,
@@ -127,7 +127,7 @@ function describeFailure(
   { redactor }: Environment,
 ): Diagnostic {
   const { message, next } = explainFailure(error, component.name, false);
-  // The advice is worded for a model, and here the operator reads it.
+  // The advice is written for a model, so it is rephrased for the operator.
   const own = next.replace(/^Ask the server's operator to (.)/, (_, first) => first.toUpperCase());
   const fix = /arguments|report/.test(own)
     ? `Check that ${component.name} is up, and that url is its streamable HTTP endpoint.`

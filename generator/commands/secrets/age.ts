@@ -41,7 +41,7 @@ export function wrapKey(key: Buffer, recipients: string[]): Promise<WrappedKey[]
         encrypter.addRecipient(recipient);
         return { recipient, enc: armor.encode(await encrypter.encrypt(key)) };
       } catch {
-        // A private key is easily pasted in its place, so it is not shown.
+        // The recipient is not shown, because a private key is easily pasted by mistake.
         const message = `Recipient ${index + 1} of ${recipients.length} is not an age public key.`;
         throw failure(message, "Use keys that start with age1. SSH keys and plugins do not work.");
       }
@@ -49,7 +49,7 @@ export function wrapKey(key: Buffer, recipients: string[]): Promise<WrappedKey[]
   );
 }
 
-/** For output whose input was not encrypted. */
+/** The age recipients to encrypt for when the input file was not encrypted. */
 export async function defaultRecipients(env: NodeJS.ProcessEnv): Promise<string[]> {
   const given = env.SOPS_AGE_RECIPIENTS?.match(/[^\s,]+/g);
   const recipients = given ?? (await ownKeys(env)).map(({ recipient }) => recipient);

@@ -62,7 +62,7 @@ export function parseDotenv(text: string, file: string, outer: NodeJS.ProcessEnv
       if (size > MOST_EXPANDED) {
         throw lineError(file, line, "Variables expand the file past 16 MB.", QUOTE_IT);
       }
-      // What follows the $ may be half of a password, so it is not named.
+      // The variable is not named, because the text after the $ may be part of a password.
       const message = `The value of ${name} has a $ that names no variable that is set.`;
       const fault = expanded?.unset.length === 0 ? undefined : { message, fix: QUOTE_IT };
       entries.set(name, { value: expanded?.value ?? "", line, fault });

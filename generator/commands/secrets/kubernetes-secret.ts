@@ -13,7 +13,9 @@ export interface Secret {
   data: Record<string, string>;
 }
 
-/** With stringData, `kubectl apply` would leave the key of a removed link in the cluster. */
+/**
+ * Uses `data`, because with `stringData`, `kubectl apply` would leave a removed key in the cluster.
+ */
 export function toSecret({ name, namespace }: Deployment, values: Map<string, string>): Secret {
   const data = [...values].map(([key, value]) => [key, Buffer.from(value).toString("base64")]);
   return {

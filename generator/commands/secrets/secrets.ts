@@ -30,7 +30,7 @@ export interface SecretsReport {
 
 const OWN_KEY = "MCP_API_KEY";
 
-/** Cuts a file of variables down to a stack's credential scope. */
+/** Filters a file of variables down to those that a stack's server reads. */
 export async function secrets(options: SecretsOptions): Promise<SecretsReport> {
   const { root, stack, from, format, plain } = options;
   const [plan] = (await loadProject({ root, stacks: [stack] })).plans;

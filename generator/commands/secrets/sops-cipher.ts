@@ -6,7 +6,7 @@ const CIPHER = "aes-256-gcm";
 const OPTIONS = { authTagLength: 16 };
 const FORM = /^ENC\[AES256_GCM,data:([^,]*),iv:([^,]+),tag:([^,]+),type:(\w+)\]$/;
 
-/** Binds a value to its place in the file. */
+/** The authenticated data that binds an encrypted value to its path in the file. */
 export function contextOf(path: string[]): string {
   return `${path.join(":")}:`;
 }

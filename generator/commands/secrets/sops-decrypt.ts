@@ -15,7 +15,9 @@ export interface Decrypted<Each extends Leaf> {
 const MOST_RECIPIENTS = 256;
 const RESTORE = "Restore the file, and change it only with sops edit.";
 
-/** Decrypts a file's leaves, given in document order, and gives nothing unless the MAC holds. */
+/**
+ * Decrypts a file's leaves, given in document order. Nothing is returned unless the MAC is valid.
+ */
 export async function decryptLeaves<Each extends Leaf>(
   leaves: Each[],
   metadata: Record<string, unknown>,

@@ -49,7 +49,7 @@ export async function openDotenv(
     if (line.trim() === "" || line.startsWith("#")) continue;
     const [, name, raw = ""] = /^([^=]+)=(.*)$/s.exec(line) ?? [];
     if (!name) throw lineError(file, index + 1, "This line is not NAME=value.", "Restore it.");
-    // Spaces at the end count only in a value that is in clear.
+    // Trailing spaces are significant only in an unencrypted value.
     const padded = name.startsWith("sops_") || raw.startsWith(ENCRYPTED);
     const value = (padded ? raw.trimEnd() : raw).replaceAll("\\n", "\n");
     const [, position = "", field = ""] = AGE_FIELD.exec(name) ?? [];

@@ -4,9 +4,9 @@ import { textOf } from "../../foundation/yaml/loose.ts";
 import { ENCRYPTED } from "./sops-cipher.ts";
 
 export interface Leaf {
-  /** The keys that lead to it. Positions in lists do not count. */
+  /** The keys that lead to the leaf, without list indexes. */
   path: string[];
-  /** As SOPS hashes it. */
+  /** The value in the form that SOPS hashes. */
   text: string;
 }
 
@@ -24,7 +24,7 @@ export function encryptionRule(
 ): (leaf: Leaf) => boolean {
   const [rule = "unencrypted_suffix", other] = RULES.filter((name) => metadata[name]);
   if (other) throw failure(`The file has both ${rule} and ${other}.`, "Encrypt it anew.", file);
-  // Comments are not kept, so the value's form has to tell. The MAC still vouches for it.
+  // Comments are not parsed, so judge by the value's form. The MAC still authenticates the value.
   if (rule.includes("comment")) return ({ text }) => text.startsWith(ENCRYPTED);
 
   const setting = textOf(metadata[rule]) || "_unencrypted";
@@ -37,7 +37,10 @@ export function encryptionRule(
   return ({ path }) => path.some((key) => matching.has(key)) === rule.startsWith("encrypted");
 }
 
-/** The pattern is Go's, which never backtracks. Here it could, so it gets a time limit. */
+/**
+ * SOPS uses Go's regular expressions, which never backtrack. JavaScript's can, so a time limit
+ * applies.
+ */
 function matchAll(keys: string[], source: string, rule: string, file: string): string[] {
   try {
     const pattern = new RegExp(source.replace("(?i)", ""), source.includes("(?i)") ? "i" : "");

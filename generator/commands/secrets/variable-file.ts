@@ -11,14 +11,14 @@ import type { Opened } from "./sops-read.ts";
 export interface VariableFile {
   file: string;
   entries: Entries;
-  /** Whom the file is encrypted for. Empty if it is in clear. */
+  /** The recipients that the file is encrypted for. Empty if it is not encrypted. */
   recipients: string[];
 }
 
 interface Options {
   /** Holds the age keys. */
   env: NodeJS.ProcessEnv;
-  /** What a `${NAME}` in a dotenv value finds before the file's own variables. */
+  /** Variables that take precedence over the file's own when a dotenv value has a `${NAME}`. */
   outer?: NodeJS.ProcessEnv;
 }
 

@@ -3,8 +3,8 @@ import { loadProject } from "../../pipeline/project.ts";
 import { environmentWith } from "../secrets/env-file.ts";
 
 /**
- * This process's environment, and under it the file's share for one stack: its credential scope
- * and the server's own settings. The file's other secrets never reach the server.
+ * This process's environment, plus the variables from the file that this stack's server reads. The
+ * file's other secrets never reach the server.
  */
 export async function serverEnvironment(
   root: string | undefined,

@@ -27,7 +27,7 @@ export interface Live {
   notes: string[];
 }
 
-/** Runs the stack agent's drift detection, in a server of its own, so the stack need not link it. */
+/** Runs drift detection in a temporary server, so that the stack need not link the stack agent. */
 export async function verifyLive(plan: Plan, env: Record<string, string>): Promise<Live> {
   const { stack, limits } = plan;
   const component = builtinComponent(LINK, curatedCatalog());

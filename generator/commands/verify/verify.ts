@@ -17,7 +17,7 @@ import { verifyDeployedLive, verifyLive } from "./live.ts";
 export interface VerifyOptions extends BuildOptions {
   /** The `/mcp` route of a deployed server, to check in place of the bundle. */
   url?: string;
-  /** Also hold the linked backends against the stack. */
+  /** Also check that the linked backends match the stack. */
   live?: boolean;
   /** `MCP_API_KEY` for `url`, or the server's variables for `live`. Default: this process's. */
   env?: NodeJS.ProcessEnv;

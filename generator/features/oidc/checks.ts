@@ -19,7 +19,10 @@ export function checkTokenExchange(
   }
 }
 
-/** With no issuer, no caller has a token to fill a reviewed query's parameter from. */
+/**
+ * Reports query parameters that take a token's claim, since without an issuer no caller has a
+ * token.
+ */
 export function refuseClaims({ source, accessLinks }: Stack): void {
   for (const component of new Set(accessLinks.map(({ to }) => to.component))) {
     for (const [name, { params = [] }] of Object.entries(component.queries)) {

@@ -22,7 +22,7 @@ const TOKEN_EXCHANGE = object(
   ["audience"],
 );
 
-/** What `access.json` calls every holder of a token. */
+/** The caller name in `access.json` for everyone who signs in with a token. */
 const CALLER = "oidc";
 
 export const oidcFeature = defineFeature({

@@ -8,7 +8,10 @@ export interface CheckAccess {
   name: string;
 }
 
-/** With the values that a command takes from outside its component's attributes. */
+/**
+ * The checks as `access.json` lists them. The namespace and domain are included where a check uses
+ * them, so that changing either shows in the diff.
+ */
 export function describeChecks(stack: Stack, checks: Check[]): CheckAccess[] {
   return checks.map(({ component, name, ...action }) => {
     const takes = (variable: string): boolean => JSON.stringify(action).includes(`{${variable}}`);
@@ -21,7 +24,7 @@ export function describeChecks(stack: Stack, checks: Check[]): CheckAccess[] {
   });
 }
 
-/** Any change to a check counts as widening, since no rule can tell that it is not. */
+/** Any change to a check counts as widening, since no rule can prove the change safe. */
 export function compareChecks(before: CheckAccess[], after: CheckAccess[]): Finding[] {
   return compareLists(before, after, ({ name }) => name, {
     added: ({ name, ...rest }) => {

@@ -15,7 +15,7 @@ import { planChecks } from "./checks.ts";
 import { PROMPT_FILES, renderPrompts } from "./prompts.ts";
 import { CHECKS } from "./schema.ts";
 
-/** What a link calls the tools that answer questions about the stack. */
+/** The link target for the tools that answer questions about the stack. */
 const STACK_AGENT = "stack_agent";
 
 const FOLDER = "stack-agent";

@@ -16,7 +16,7 @@ function faultIn(cron: string): string | undefined {
   if (cron.includes("${")) return "it holds a variable, and reviewers must see when a task runs";
   const { length } = cron.trim().split(/\s+/);
   if (length !== FIELDS) return `it needs ${FIELDS} fields, and has ${length}`;
-  // croner would read it as a date.
+  // croner would read an expression with a colon as a date.
   if (cron.includes(":")) return "it holds a colon";
   try {
     return new Cron(cron, CRON_OPTIONS).nextRun() ? undefined : "that day never comes";

@@ -1,10 +1,10 @@
 import type { Agent, Task } from "../../../templates/extensions/tasks/for-generator.ts";
 import type { ReportAttributes } from "./schemas.ts";
 
-/** What a link calls the tools that watch and start tasks. */
+/** The link target for the tools that monitor and start tasks. */
 export const TASK_TOOLS = "dark_factory";
 
-/** A task as the file gives it: its tools are not chosen yet, and its webhook is only its own. */
+/** A task as declared in the stack file, before its tools and the shared webhook are filled in. */
 export type DeclaredTask = Omit<Task, "tools">;
 
 /** All that a stack file says about tasks. */

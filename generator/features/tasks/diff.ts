@@ -9,7 +9,7 @@ import {
 } from "../../access/diff/change.ts";
 import { type TaskAccess, whenItRuns } from "./render.ts";
 
-/** These have sentences of their own. */
+/** The fields that `compareTask` describes. A change to any other counts as widening. */
 const WORDED = ["mode", "cron", "at_start", "after", "writes", "tools", "agent", "mail"];
 
 /** A change counts as widening unless it only takes something away. */

@@ -46,7 +46,7 @@ function checkEnds(source: Source, path: Path, entry: LinkEntry, known: string[]
   );
   for (const end of unknown) {
     const name = entry[end].slice(PREFIX.length);
-    // One that is declared but could not be read has its own error already.
+    // A sub-component that is declared but invalid has already been reported.
     if (source.has(["components", MCP, "sub_components", name])) continue;
     const fix = suggest(entry[end], known, `Declare it under components.${MCP}.sub_components.`);
     source.error([...path, end], `${MCP} has no agent or task "${name}".`, fix);

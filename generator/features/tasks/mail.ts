@@ -8,7 +8,7 @@ type Name = keyof ReportAttributes;
 
 export interface Mail {
   provider: "smtp" | "http";
-  /** Only those that the provider reads. */
+  /** Only the attributes that the chosen email provider reads. */
   attributes: MailAttributes;
 }
 

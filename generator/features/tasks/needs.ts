@@ -5,7 +5,7 @@ import type { DeclaredTasks } from "./declared.ts";
 import type { Mail } from "./mail.ts";
 import { SMTP_PORT, TASK_SECRETS } from "./schemas.ts";
 
-/** Each attribute that the tasks use. One that none uses brings the server no variable. */
+/** The settings that the tasks use. Unused attributes are omitted, so that they add no variable. */
 export function settingsOf(declared: DeclaredTasks, mail: Mail | undefined): ServerSetting[] {
   const { agents, tasks } = declared;
   const of = (

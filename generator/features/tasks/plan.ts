@@ -8,7 +8,7 @@ import { TASK_TOOLS } from "./declared.ts";
 import { type Mail, planMail } from "./mail.ts";
 
 export interface PlannedTask extends Task {
-  /** Each scope that it may change with no person asked, and with which tools. */
+  /** The scopes that the task may change without approval, each with the tools that it may use. */
   writes: { scope: string; tools: string[] }[];
 }
 
@@ -18,7 +18,9 @@ export interface PlannedTasks {
   mail: Mail | undefined;
 }
 
-/** So that "logs" and "deployments" match, and "login" does not. */
+/**
+ * Suffixes allowed after a keyword, so that "logs" and "deployments" match but "login" does not.
+ */
 const ENDINGS = ["", "s", "es", "ed", "ing", "ged", "ging", "ment", "ments"];
 
 export function planTasks(

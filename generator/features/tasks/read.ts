@@ -47,7 +47,7 @@ function readAgent(source: Source, name: string, entry: SubComponentEntry): Agen
   const { ai_input_price_per_million: input, ai_output_price_per_million: output } = given;
   const at = (attribute: keyof AgentAttributes): Path => partPath(name, attribute);
   if (key) checkSecret(source, at("ai_api_key"), key);
-  // A model that a team serves itself may take no key.
+  // A self-hosted model may need no API key.
   else if ((provider === "anthropic" || !url) && !source.has(at("ai_api_key"))) {
     const fix = 'Add ai_api_key: "${NAME}". No key is ever taken from elsewhere.';
     source.error(partPath(name), `The agent ${name} has no ai_api_key.`, fix, "key");
@@ -94,7 +94,7 @@ function readTask(
     const fix = "Add it. It tells the model what to do.";
     source.error(partPath(name), `The task ${name} has no task_description.`, fix, "key");
   }
-  // It is never resolved, so a ${ in it is only text.
+  // A description is never resolved, so `${` in it is escaped before the check.
   checkValues(source, at("task_description"), description.split("${").join("$${"));
   if (cron) checkCron(source, at("cron_expression"), cron);
   if (webhook) checkSecret(source, at("notify_webhook"), webhook);

@@ -13,7 +13,7 @@ import type { PlannedTask, PlannedTasks } from "./plan.ts";
 /** A task in `access.json`, with all that decides what it does and where its findings go. */
 export interface TaskAccess extends Omit<PlannedTask, "agent" | "next"> {
   at_start?: true;
-  /** The tasks whose success starts it. */
+  /** The tasks whose success starts this one. */
   after: string[];
   agent: Agent | undefined;
   mail?: MailAttributes;

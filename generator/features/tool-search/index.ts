@@ -14,7 +14,7 @@ export const toolSearchFeature = defineFeature({
     ]),
   },
   plan({ stack, services, attributes }) {
-    // Also while it is off, so that turning it on never breaks a stack.
+    // Checked even while tool search is off, so that turning it on never breaks a stack.
     for (const { declaration } of services.flatMap(({ tools }) => tools)) {
       if (!SEARCH_TOOLS.includes(declaration.name)) continue;
       const path = ["components", declaration.component ?? ""];

@@ -33,7 +33,7 @@ export function formatAnnotation({
   return `::${severity} ${properties.join(",")}::${data(`${message}\n${fix}`)}`;
 }
 
-/** Users' text must not move the cursor, or start a line that a CI runner would obey. */
+/** Replaces control characters, so that user text cannot move the cursor or inject a CI command. */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, "·");
 }

@@ -22,6 +22,6 @@ function maskEntries(text: string): string {
   const [, key = "", value = ""] = match;
   const head = text.slice(0, match.index) + key;
   const reference = LEADING_REFERENCE.exec(value)?.[0];
-  // Where a broken value ends cannot be known, so the rest of the line goes with it.
+  // The end of a malformed value is unknown, so the rest of the line is masked too.
   return reference ? head + reference + maskEntries(value.slice(reference.length)) : head + HIDDEN;
 }

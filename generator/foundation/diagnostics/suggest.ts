@@ -30,7 +30,7 @@ export function closest(word: string, choices: string[]): string | undefined {
   return best ?? choices.find(related);
 }
 
-/** Edits between two words, where swapping neighbours counts as one. */
+/** The edit distance between two words, where swapping adjacent letters counts as one edit. */
 function distance(a: string, b: string): number {
   let older: number[] = [];
   let previous = Array.from({ length: b.length + 1 }, (_, index) => index);

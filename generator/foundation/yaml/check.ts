@@ -118,7 +118,7 @@ function capital(name: string): string {
   return name === "the file" ? "The file" : name;
 }
 
-/** Removes a part, and with it each enclosing map that cannot do without it. */
+/** Removes an invalid value, and each enclosing map that requires it. */
 function remove(
   parent: unknown,
   schema: FileSchema | undefined,

@@ -3,7 +3,8 @@ import { GenStackError } from "../diagnostics/diagnostic.ts";
 import { Source } from "./source.ts";
 import type { Tree } from "./values.ts";
 
-// For other tools' files, which no schema of ours describes: what has the wrong shape is empty.
+// Lenient readers for other tools' files, which have no schema here. A value of the wrong shape
+// reads as empty.
 
 /** The documents of a file that may hold secrets anywhere, so an error shows no source line. */
 export function parseDocuments(file: string, text: string): Tree[] {

@@ -21,7 +21,7 @@ export interface FileSchema<Value = unknown> {
   required?: string[];
   additionalProperties?: boolean | FileSchema;
   propertyNames?: FileSchema;
-  /** Never set. It only carries the type of a value that has passed the schema. */
+  /** Never set. This field only carries the type of a value that has passed the schema. */
   valueType?: Value;
 }
 
@@ -33,7 +33,7 @@ export type ValueOf<Schema> = Schema extends FileSchema<infer Value> ? Value : n
 /** An object with any of these keys. */
 export type ValuesOf<Properties> = { [Key in keyof Properties]?: ValueOf<Properties[Key]> };
 
-/** The same, once each key that has a default has been filled in. */
+/** Like `ValuesOf`, but each key that has a default is required. */
 export type WithDefaults<Properties> = ValuesOf<Properties> & {
   [Key in keyof Properties as Properties[Key] extends { default: Json } ? Key : never]: ValueOf<
     Properties[Key]
@@ -93,7 +93,10 @@ export function withDefault<Value extends Json>(
   return { ...schema, default: value };
 }
 
-/** The same object with more keys. Its type stays, since only their owners read those. */
+/**
+ * Adds keys to an object schema. The value's type is unchanged, since only the features read those
+ * keys.
+ */
 export function extended<Value>(schema: FileSchema<Value>, properties: Schemas): FileSchema<Value> {
   return { ...schema, properties: { ...schema.properties, ...properties } };
 }

@@ -34,7 +34,7 @@ export class Source {
     for (const each of problems) this.#add({ severity: "error", ...each });
   }
 
-  /** Whether more problems are still of use. Past the limit, costly checks can stop. */
+  /** False once the limit on diagnostics is passed, so that costly checks can stop. */
   get acceptsMoreErrors(): boolean {
     return this.#reports.length <= MOST_DIAGNOSTICS;
   }
@@ -93,7 +93,8 @@ export class Source {
     const explained = new Set<number>();
     for (const error of documents.flatMap((document) => document.errors)) {
       const { line } = this.#lines.linePos(error.pos[0]);
-      // One slip upsets the parser for the rest of its line, and often for the next.
+      // One mistake causes more errors on its line and often the next, so only the first is
+      // reported.
       if (!explained.has(line) && !explained.has(line - 1)) {
         problems.push({ offset: error.pos[0], ...explainSyntax(error, this.#line(line)) });
       }

@@ -2,7 +2,9 @@ import { CST, type YAMLError } from "yaml";
 
 export const DEEPEST = 64;
 
-/** Where YAML needs a plain one: in the indentation, or after a colon or a dash. */
+/**
+ * A Unicode space where YAML needs an ASCII one: in the indentation, or after a colon or a dash.
+ */
 const ODD_SPACE = /(^ *-?|:)(?! )\p{Zs}/u;
 
 export interface SyntaxProblem {
@@ -27,7 +29,9 @@ export function findTooDeep(tokens: CST.Token[]): number | undefined {
   return undefined;
 }
 
-/** The parser's own messages may quote the file, so each kind gets wording of ours. */
+/**
+ * Describes a syntax error without the parser's own message, which may quote a secret in the file.
+ */
 export function explainSyntax(error: YAMLError, line: string): Omit<SyntaxProblem, "offset"> {
   if (error.code === "TAB_AS_INDENT" || /^ *\t/.test(line)) {
     return { message: "YAML does not allow a tab as indentation.", fix: "Indent with spaces." };

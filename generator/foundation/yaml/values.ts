@@ -11,7 +11,7 @@ export interface Tree {
   scalar?: Scalar;
   entries?: Map<string, { offset: number; tree: Tree }>;
   items?: Tree[];
-  /** With every alias expanded. */
+  /** The tree's size with every alias expanded. */
   weight: { values: number; characters: number; depth: number };
 }
 

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 
-/** A hash of a folder's files that is the same in any checkout. Hidden files are passed over. */
+/** A hash of a folder's files that is the same in any checkout. Hidden files are skipped. */
 export function digestOf(folder: string): string {
   const names = readdirSync(folder, { recursive: true, encoding: "utf8" })
     .map((name) => name.replaceAll("\\", "/"))

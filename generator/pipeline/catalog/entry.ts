@@ -13,16 +13,16 @@ export interface ToolEntry {
   required: readonly string[];
 }
 
-/** What users may know of a type, without the insides of its template. */
+/** The user-facing description of a component type, without its template's internals. */
 export interface TypeEntry extends Omit<ComponentType, "service"> {
-  /** The categories that it may link to. */
+  /** The categories that a component of this type may link to. */
   links_to: string[];
   /** Null for a type that `mcp` cannot link to. */
   service: {
     attributes: ({ name: string } & Attribute)[];
     sub_components: { type: string; description: string }[];
     tools: ToolEntry[];
-    /** More tools come from the component's own data. */
+    /** Whether more tools are derived from the component's own data, such as its API document. */
     derives: boolean;
     tested_against: string;
   } | null;
@@ -76,7 +76,7 @@ export function attributeFacts(attribute: Attribute): string {
     .join(", ");
 }
 
-/** The optional ones end in a question mark. */
+/** A tool's argument names, with a question mark after each optional one. */
 export function argumentNames({ input, required }: ToolEntry): string[] {
   return Object.keys(input).map((name) => (required.includes(name) ? name : `${name}?`));
 }

@@ -11,7 +11,7 @@ import {
   whole,
 } from "../../foundation/yaml/schema.ts";
 
-/** When in an investigation a playbook's step comes. */
+/** The stages of an investigation, which order the steps of a playbook. */
 export const STAGES = [
   "alerts",
   "changes",
@@ -143,5 +143,5 @@ export type Attribute = ValueOf<typeof ATTRIBUTE>;
 export type SubComponentKind = ValueOf<typeof SUB_COMPONENT>;
 /** What a tool adds to the playbooks. */
 export type PlaybookStep = ValueOf<typeof STEP>;
-/** What an image does that does not follow from the names of its variables. */
+/** A container image's defaults that cannot be inferred from the names of its variables. */
 export type ImageDefaults = ValueOf<typeof IMAGE_DEFAULTS>;

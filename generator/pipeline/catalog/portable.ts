@@ -4,7 +4,7 @@ export const TOOL_NAME = /^[a-z0-9_]{1,48}$/;
 
 const COMBINERS = ["oneOf", "anyOf", "allOf"];
 
-/** Each thing in an input schema that Claude, OpenAI, Gemini or VS Code would reject. */
+/** Lists the parts of an input schema that Claude, OpenAI, Gemini or VS Code would reject. */
 export function unportable(root: unknown): string[] {
   if (!isRecord(root) || root.type !== "object" || !isRecord(root.properties)) {
     return ["the root is not an object with properties"];

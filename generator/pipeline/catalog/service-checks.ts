@@ -6,7 +6,10 @@ import { COMMON_ATTRIBUTES } from "./common-attributes.ts";
 import type { Attribute, Manifest, SubComponentKind } from "./manifest.ts";
 import { declaresScope } from "./types.ts";
 
-/** A repository's own service could not mark these when borrowing began, and they were inherited by name. */
+/**
+ * Attributes that a borrowed component inherits by default, even if its service does not mark them
+ * `inherited`.
+ */
 const INHERITED_BY_NAME = ["tenant", "region", "read_tools", "allow_functions"];
 
 export function withInheritance(attributes: Record<string, Attribute>): Record<string, Attribute> {
@@ -18,7 +21,7 @@ export function withInheritance(attributes: Record<string, Attribute>): Record<s
   return Object.fromEntries(entries);
 }
 
-/** Reports, in `service.yaml`, each name that stands for nothing and would be passed over in silence. */
+/** Reports each name in `service.yaml` that refers to nothing and would be silently ignored. */
 export function checkManifest(
   source: Source,
   manifest: Manifest,

@@ -85,7 +85,7 @@ export function readServiceFolder(
   }));
 }
 
-/** Renames whole tool names only, wherever they stand: SQL may hold other words with the prefix. */
+/** Changes the prefix of whole tool names only, since SQL in the file may use the same prefix. */
 function withPrefix(file: ToolFile, from: string, to: string): ToolFile {
   const tools = new Set(file.statements.map((statement) => statement.tool?.name));
   const rename = (word: string): string => (tools.has(word) ? to + word.slice(from.length) : word);

@@ -4,8 +4,9 @@ import { PACKAGE_ROOT } from "../../foundation/package-root.ts";
 import type { ServiceTemplate } from "./types.ts";
 
 /**
- * Loads a file of a curated service that runs inside the generator. Each is built apart, so that a
- * command pays only for the services that it meets. A repository's own services have none.
+ * Loads a module of a curated service that runs inside the generator. Each module is built
+ * separately, so that a command loads only the services that it uses. A repository's own services
+ * have no such modules.
  */
 export function loadServiceModule<Module>(
   { folder }: ServiceTemplate,

@@ -5,7 +5,7 @@ import { evaluateFields, failureAt } from "./literal.ts";
 import { TOOL_NAME, unportable } from "./portable.ts";
 import type { ToolFile, TopLevelStatement } from "./types.ts";
 
-/** Takes `<folder>/tools.ts` apart. `sources` holds the folder's TypeScript, by file name. */
+/** Parses `<folder>/tools.ts`. `sources` holds the folder's TypeScript, by file name. */
 export function readToolFile(
   folder: string,
   sources: Map<string, string>,
@@ -74,7 +74,10 @@ function readStatement(statement: Node, file: SourceFile, prefix: string): TopLe
   return { text, uses, declares, tool: checkTool(literal, evaluateFields(fields), prefix) };
 }
 
-/** By symbol, so that a local variable with a helper's name does not keep the helper. */
+/**
+ * The top-level names that a statement uses. Resolved by symbol, so that a local variable that
+ * shadows a helper does not count as a use of the helper.
+ */
 function topLevelNamesIn(statement: Node, file: SourceFile): string[] {
   const locals = new Set(file.getLocals().map((symbol) => symbol.getName()));
   const used = statement.getDescendantsOfKind(SyntaxKind.Identifier).filter((identifier) => {

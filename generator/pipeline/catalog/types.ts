@@ -1,24 +1,24 @@
 import type { Declaration } from "../../../templates/runtime/for-generator.ts";
 import type { Attribute, ImageDefaults, PlaybookStep, SubComponentKind } from "./manifest.ts";
 
-/** A feature's own tools. They are cut and granted like a service's, and have no backend. */
+/** A feature's own tools. They are filtered and granted like a service's, but have no backend. */
 export interface Builtin {
-  /** What a link calls it. */
+  /** The name that a link uses to refer to these tools. */
   name: string;
   /** Under `templates/extensions/`. */
   folder: string;
   title: string;
   keywords: string[];
   /**
-   * A sub-component of `mcp` of this type brings the link with it. Such tools only set going what the
-   * other links grant, so policy leaves their access alone.
+   * Declaring a sub-component of `mcp` of this type adds the link implicitly. Such tools only
+   * trigger what other links already grant, so policy treats their access as `read`.
    */
   comesWith?: { part: string; noun: string };
-  /** The graph draws it, with these words. */
+  /** The description to show in the graph. If unset, the graph omits this built-in. */
   drawnAs?: string;
-  /** Its tool that compares the backends with the stack, which `verify --live` calls. */
+  /** The tool that compares the backends with the stack, which `verify --live` calls. */
   driftTool?: string;
-  /** Its tool with which a server also gets resources and prompts. */
+  /** The tool that, when granted, also enables the server's resources and prompts. */
   libraryTool?: string;
 }
 
@@ -30,50 +30,58 @@ export interface ImportedName {
 }
 
 export interface TopLevelStatement {
-  /** With the comments above it. */
+  /** The statement's source text, including the comments above it. */
   text: string;
   declares: string[];
   uses: string[];
   tool?: Declaration;
 }
 
-/** A `tools.ts`, taken apart so that it can be cut without the compiler. */
+/** A parsed `tools.ts`, from which ungranted tools can be removed without loading the compiler. */
 export interface ToolFile {
   imports: { from: string; typeOnly: boolean; names: ImportedName[] }[];
   statements: TopLevelStatement[];
 }
 
-/** What a type with tools adds. */
+/** The data that only a component type with tools has. */
 export interface ServiceTemplate {
-  /** Its folder under `templates/services/`. */
+  /** The service's folder under `templates/services/`. */
   folder: string;
-  /** A built-in is under `templates/extensions/`, and a repository's own under its root. */
+  /**
+   * Where the template is: in gen-stack's services, in its extensions, or in the user's repository.
+   */
   origin: "curated" | "builtin" | "own";
-  /** A hash of that folder. */
+  /** A hash of the service's folder. */
   digest: string;
   protocol: "tcp" | "http" | "https";
   prefix: string;
   keywords: string[];
   testedAgainst: string;
-  /** It can log in with the pod's Kubernetes service account, whose token must then be mounted. */
+  /**
+   * Whether the service can log in with the pod's service account, whose token must then be
+   * mounted.
+   */
   serviceAccount: boolean;
   attributes: Record<string, Attribute>;
   subComponents: Record<string, SubComponentKind>;
   file: ToolFile;
-  /** It has a `derive.ts`, which makes more tools from a component's own data. */
+  /** Whether the service has a `derive.ts`, which makes more tools from a component's own data. */
   derives: boolean;
-  /** It has a `rights.ts` and an `admin.ts`, so `gen-stack grant` can read and change its accounts. */
+  /**
+   * Whether the service has `rights.ts` and `admin.ts`, so that `gen-stack grant` can manage its
+   * accounts.
+   */
   administered: boolean;
-  /** A component may hold reviewed queries. */
+  /** Whether a component of this type may declare reviewed queries. */
   queries: boolean;
   steps: PlaybookStep[];
-  /** The kinds of Kubernetes resource that its `operators.ts` reads. */
+  /** The kinds of Kubernetes resource that the service's `operators.ts` reads. */
   operators: string[];
   comesWith?: Builtin["comesWith"];
   grants: { extension: string; template: string }[];
-  /** By a word in the name of the type or of the image. */
+  /** Defaults of container images, keyed by a word in the name of the type or of the image. */
   imageDefaults: Record<string, ImageDefaults>;
-  /** Globs for the client programs in its image. */
+  /** Globs for the client programs in the service's container image. */
   clientPrograms: string[];
   bundle: { file: string; remove: string }[];
 }
@@ -110,7 +118,7 @@ export function isService(type: ComponentType): type is ServiceType {
   return type.service !== undefined;
 }
 
-/** It names its scope in an input, or says why it cannot. */
+/** Whether a tool has a `scope` input, or explains in `unscoped` why it has none. */
 export function declaresScope({ input, unscoped }: Declaration): boolean {
   return unscoped !== undefined || Object.values(input).some(({ scope }) => scope !== undefined);
 }

@@ -3,7 +3,7 @@ import type { LinkConfig } from "../../../templates/runtime/for-generator.ts";
 import { linksAt } from "../../../templates/runtime/for-generator.ts";
 import type { Component } from "../stack/stack.ts";
 
-/** What a component's account needs to know of its links at a moment. */
+/** Summarises a component's links at `now`, for working out the rights that its account needs. */
 export function accountLinks(component: Component, links: LinkConfig[], now: number): Links {
   const { name, type, subComponents } = component;
   const declared = [...subComponents.values()].flatMap((sub) =>

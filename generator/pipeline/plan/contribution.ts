@@ -4,30 +4,32 @@ import type { Component } from "../stack/stack.ts";
 
 /** What one feature adds to one stack's server. */
 export interface Contribution {
-  /** The values that the server resolves. Their variables join its Secret. */
+  /** The values that the server resolves at run time. Their variables are added to its Secret. */
   settings?: ServerSetting[];
-  /** Where the server connects for it. */
+  /** The addresses that the server connects to for this feature. */
   destinations?: Destination[];
-  /** Its running half. */
+  /** The extension that implements the feature in the running server. */
   extension?: ExtensionCall;
   /** More generated files, by their path in the stack's folder. */
   files?(): [path: string, text: string][];
   /** A section of the generated README. */
   readme?(): string;
-  /** Its fields of `access.json`, for a server that offers these tools. Expiry can take some away. */
+  /**
+   * The feature's fields in `access.json`, given the tools on offer, which shrink as links expire.
+   */
   access?(tools: string[]): Record<string, unknown>;
-  /** What it adds to a linked component's entry in `access.json`. */
+  /** The fields that the feature adds to a linked component's entry in `access.json`. */
   componentAccess?(component: Component): Record<string, unknown>;
   callers?: CallerAccess[];
   /** Clients sign in by themselves, and need no key. */
   signsIn?: true;
   /** The HTTP paths that a gateway must let through. */
   paths?: string[];
-  /** It keeps files, so the server gets a volume and is never doubled. */
+  /** The feature stores files, so the server gets a volume and never runs as two pods at once. */
   stateful?: true;
-  /** By a word in the feature's `forbids`, where the stack does that. */
+  /** Where the stack does something that a policy can forbid, keyed by the name in `forbids`. */
   breaches?: Record<string, Breach[]>;
-  /** For a feature that lists other tools in place of the granted ones: how `verify` finds those. */
+  /** Lets `verify` find the granted tools when the feature lists other tools in their place. */
   unfold?(server: ServerView): Promise<{ tools: ServedTool[]; findings: string[] }>;
 }
 
@@ -39,7 +41,7 @@ export interface ServerSetting {
   value: string | number | undefined;
   secret: boolean;
   path: Path;
-  /** Only a server on HTTP reads it. */
+  /** The setting is read only when the server runs on HTTP. */
   httpOnly?: boolean;
 }
 
@@ -47,9 +49,9 @@ export interface Destination {
   to: string;
   address: string;
   path: Path;
-  /** The port, where the address does not tell. */
+  /** The port to assume if the address has none. */
   port?: number;
-  /** The address is this component's, and so is its network rule. */
+  /** Set if the address belongs to a component, whose network rule then applies. */
   component?: Component;
 }
 
@@ -68,7 +70,7 @@ export interface Breach {
   fix: string;
 }
 
-/** A tool as a client is shown it. Nothing in it is trusted. */
+/** A tool as a server lists it to clients. No field is trusted. */
 export interface ServedTool {
   name: string;
   title?: string;
@@ -79,7 +81,7 @@ export interface ServedTool {
 
 export interface ServerView {
   listed: ServedTool[];
-  /** `access.json` has a tool that writes. */
+  /** Whether `access.json` lists any tool that writes. */
   writes: boolean;
   call(tool: string, input: Record<string, unknown>): Promise<{ text: string }>;
 }

@@ -3,13 +3,13 @@ import { dnsName, MCP, SERVER_PATH, type Stack } from "../stack/stack.ts";
 
 /** How the server runs in a cluster, and who can reach it there. */
 export interface Deployment {
-  /** The name of its Kubernetes objects. */
+  /** The name of the server's Kubernetes objects. */
   name: string;
   namespace: string;
-  /** With no tag. */
+  /** The image's name, without a tag. */
   image: string;
   replicas: number;
-  /** It keeps files, so it has a volume and is never doubled. */
+  /** The server stores files, so it has a volume and never runs as two pods at once. */
   stateful: boolean;
   /** The namespaces that may connect. Empty for all. */
   clients: string[];
@@ -22,7 +22,7 @@ export function serverNameOf({ name, server }: Stack): Pick<Deployment, "name" |
   return { name: objectName(name), namespace: server.namespace };
 }
 
-/** The name of a stack's Kubernetes objects. A Service's cannot start with a digit. */
+/** The name of a stack's Kubernetes objects. A Service's name cannot start with a digit. */
 export function objectName(stack: string): string {
   return `${/^\d/.test(stack) ? "stack-" : ""}${dnsName(stack)}-mcp`;
 }
@@ -47,7 +47,7 @@ export function planHosts(stack: Stack, { name, namespace }: Deployment): string
   const all = [
     ...[name, inCluster, `${inCluster}.svc`, `${inCluster}.svc.cluster.local`],
     ...[publicHost(stack) ?? []].flat(),
-    // An invalid host has left a hole, which `flat` drops.
+    // Validation leaves a hole in the list for each invalid host, and `flat` drops the holes.
     ...(stack.server.attributes.hosts ?? []).flat(),
   ];
   return sortedSet(all.map((host) => host.toLowerCase()));

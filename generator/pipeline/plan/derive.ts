@@ -31,7 +31,10 @@ export function availableTools(stack: Stack, component: Component): AvailableToo
   return [...toolsOf(type), ...derived.map((tool) => ({ ...tool, component: name }))];
 }
 
-/** A name that is too long, empty or not alone ends in a hash of the original, whatever the order. */
+/**
+ * Derives tool names. A name that is too long, empty or shared gets a hash of the original as a
+ * suffix, so that the result does not depend on the order.
+ */
 export function toolNames(component: string, originals: string[]): string[] {
   const plain = (original: string): string => snakeCase(`${component.toLowerCase()}_${original}`);
   const sharing = groupBy(originals, plain);

@@ -30,7 +30,7 @@ function addressOf({ attributes: { url, host, port } }: Component): string {
   return url ? String(url) : `${host}:${port}`;
 }
 
-/** The way to a component, at its own address or at another of its addresses. */
+/** The egress entry for a component, at its main address or at another of its addresses. */
 function componentEgress(
   { source }: Stack,
   component: Component,
@@ -63,7 +63,7 @@ function componentEgress(
   return { ...egress, namespace: declared };
 }
 
-/** The way to something that the server itself uses, and that is no component. */
+/** The egress entry for a destination that the server itself uses and that is not a component. */
 function serverEgress(
   stack: Stack,
   { to, address, path, port: usualPort = 443 }: Destination,
@@ -81,7 +81,7 @@ function serverEgress(
   return egress;
 }
 
-/** As far as the variables' defaults tell. */
+/** Splits an address into host and port, using each variable's default as its value. */
 function splitAddress(address: string): { host: string; port: number | undefined } {
   const text = replaceReferences(address, ({ fallback }) => fallback ?? "?");
   const [, scheme = "", authority = ""] = /^(?:(\w+):\/\/)?([^/]*)/.exec(text) ?? [];

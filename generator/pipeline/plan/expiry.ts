@@ -3,7 +3,10 @@ import { SERVER_PATH } from "../stack/stack.ts";
 import { planService } from "./services.ts";
 import type { Plan } from "./types.ts";
 
-/** What a running server offers at a moment. Rendering never uses this, so its bytes have no clock. */
+/**
+ * The plan without what has expired by `now`. Rendering never uses this, so that generated files do
+ * not depend on the time.
+ */
 export function planAt(plan: Plan, now: number): Plan {
   const services = plan.services.map(({ type, instances }) => {
     const current = instances.map((instance) => ({

@@ -28,7 +28,10 @@ export function grantLink(source: Source, link: AccessLink, all: AvailableTool[]
   };
 }
 
-/** A repository's own tool may check the scope in its handler, but nothing shows that it does. */
+/**
+ * Warns of a repository's own tools that declare no scope under a confined link. The handler may
+ * check the scope, but the generator cannot verify that.
+ */
 export function warnOfUnscopedTools(
   source: Source,
   links: AccessLink[],

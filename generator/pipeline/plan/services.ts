@@ -23,7 +23,8 @@ function planInstances(stack: Stack): PlannedInstance[] {
   return [...groupBy(stack.accessLinks, ({ to }) => to.component)].flatMap(([component, own]) => {
     checkRequired(stack, component);
     const available = [...availableTools(stack, component), ...queryTools(stack, component)];
-    // With no tool at all, the reason has been reported, and patterns would only add noise.
+    // If no tool is available, an error was already reported, and checking patterns would add
+    // noise.
     if (available.length === 0) return [];
     const links = own.map((link) => grantLink(stack.source, link, available));
     warnOfUnscopedTools(stack.source, own, links, available);

@@ -17,16 +17,16 @@ import type { Variable } from "./variables.ts";
 
 export type AvailableTool = Declaration & {
   definition?: Json;
-  /** The export of `create-tool.ts` that makes it. Default: `createTool`. */
+  /** The export of `create-tool.ts` that creates the tool. Default: `createTool`. */
   factory?: string;
-  /** Only a link that covers this database grants it. */
+  /** If set, only a link that covers this database grants the tool. */
   database?: string;
 };
 
 export interface PlannedInstance {
   component: Component;
   config: InstanceConfig;
-  /** What its links could have granted. */
+  /** Every tool that a link to this component could grant. */
   available: AvailableTool[];
 }
 
@@ -41,7 +41,9 @@ export interface PlannedService {
   tools: PlannedTool[];
 }
 
-/** All that a stack's server may do. Renderers show it and decide nothing. */
+/**
+ * Everything that a stack's server may do. Renderers only format the plan, and make no decisions.
+ */
 export interface Plan {
   stack: Stack;
   limits: Limits;

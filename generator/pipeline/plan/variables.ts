@@ -13,7 +13,7 @@ export interface Variable {
   secret: boolean;
   fallback: string | undefined;
   path: Path;
-  /** Only a server on HTTP reads it. */
+  /** The variable is read only when the server runs on HTTP. */
   httpOnly?: boolean;
 }
 
@@ -65,7 +65,7 @@ export function planVariables(
 export interface ScopedVariable {
   name: string;
   required: boolean;
-  /** The pod reads it from a file, so that a rotated value needs no restart. */
+  /** The pod reads the variable from a file, so that a rotated value needs no restart. */
   mounted: boolean;
 }
 

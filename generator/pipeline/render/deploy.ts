@@ -7,10 +7,10 @@ import { backendsOf } from "../plan/types.ts";
 import { credentialScope } from "../plan/variables.ts";
 import { type Files, notice } from "./files.ts";
 
-/** The wait before a pod stops, and the time to close its connections. */
+/** Seconds for the delay before a pod stops, plus the time to close its connections. */
 const STOP_SECONDS = 15;
 
-/** A hash of all that goes into a stack's bundle. It is the image's tag. */
+/** A hash of everything that goes into a stack's bundle, used as the image's tag. */
 export function revisionOf({ services }: Plan, files: Files): string {
   const bundled = [...files].filter(([path]) => {
     const imported = files.get("server.ts")?.includes(`"./${path}"`);
@@ -52,7 +52,7 @@ export function renderDeploy(plan: Plan, revision: string): [string, string][] {
     unruled: egress.filter((each) => !each.namespace && !each.cidrs),
     paths: ["/mcp", ...plan.features.flatMap(({ paths = [] }) => paths).sort()],
     origins: plan.origins.join(","),
-    // Controllers before 2.0 replace the dashes in a consumer's name.
+    // APISIX ingress controllers before 2.0 replace the dashes in a consumer's name.
     consumer: `${namespace}_${name}`.replaceAll("-", "_"),
   };
   return [...resources, "kustomization.yaml", "Containerfile"].map((file) => [

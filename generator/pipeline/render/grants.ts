@@ -12,9 +12,10 @@ import { printMoment } from "../stack/expiry.ts";
 import { notice } from "./files.ts";
 
 /**
- * For each linked component, the files that create its least-privilege account. Expiries cut time
- * into periods. A template that reads `periods` checks the clock when it runs. Any other gives one
- * file for each period, and the plain name goes to the last, so applying that never revives a link.
+ * Renders the files that create each linked component's least-privilege account. Link expiries
+ * divide time into periods. A template that reads `periods` checks the clock when it runs. Any
+ * other template yields one file per period, and the last period's file gets the plain name, so
+ * that applying that file never restores an expired link.
  */
 export function renderGrants(plan: Plan, { type, instances }: PlannedService): [string, string][] {
   const { grants, folder } = type.service;

@@ -43,7 +43,7 @@ export function renderServer(plan: Plan): string {
   return [`// ${notice(stack.name)}`, imports.join("\n"), start].join("\n\n");
 }
 
-/** With this, an editor or `tsc --project` opens the generated code in any repository. */
+/** A tsconfig that lets an editor or `tsc --project` open the generated code in any repository. */
 export function renderTsconfig({ services }: Plan): string {
   const own = services.flatMap(({ type: { service } }) =>
     service.origin === "own" ? service.folder : [],

@@ -26,7 +26,8 @@ export function renderToolFile(stack: string, { type, tools }: PlannedService): 
 }
 
 function printDerived({ declaration }: PlannedTool): string {
-  // A name has an underscore, so it is no keyword, but it may start with a digit.
+  // A tool's name always has an underscore, so it is never a keyword, but it may start with a
+  // digit.
   const name = declaration.name.replace(/^\d/, "_$&");
   const { factory = FACTORY, database: _database, ...tool } = declaration;
   return `export const ${name} = ${factory}(${printTypeScript(tool, WIDTH)});`;

@@ -7,7 +7,7 @@ const REFERENCE = "\\$\\{";
 
 type AttributesSchema = FileSchema<Record<string, Json>>;
 
-// Ajv compiles a schema once for each object, so each is built once.
+// Cached, because Ajv recompiles a schema for each new schema object.
 const schemas = new WeakMap<object, AttributesSchema>();
 
 export function attributesSchema({
@@ -22,7 +22,7 @@ export function attributesSchema({
   }));
 }
 
-/** Beside its name in the backend, a sub-component takes any attributes, to describe it. */
+/** A sub-component's schema: its name in the backend, plus any descriptive attributes. */
 export function subAttributesSchema(kind: SubComponentKind): AttributesSchema {
   return remembered(kind, () => {
     const name = text("Its name in the backend.");

@@ -42,7 +42,7 @@ export function freeAttributes(given: Attributes): Attributes {
   );
 }
 
-/** So that the order in the file, which anchors change, makes no difference to the output. */
+/** Sorts attributes by name, so that their order in the stack file does not affect the output. */
 export function inOrder(attributes: Attributes): Attributes {
   return Object.fromEntries(sortedBy(Object.entries(attributes), ([name]) => name));
 }

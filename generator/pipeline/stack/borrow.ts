@@ -9,7 +9,10 @@ import type { Component } from "./stack.ts";
 
 const OWNERS_KEYS = ["namespace", "is_external", "egress_cidrs", "shared_with"] as const;
 
-/** A component with `ref`: the owner's type and address, and only the parts that links name. */
+/**
+ * Resolves a component with `ref`, which borrows from another stack. The result has the owner's
+ * type and address, and only the sub-components that links name.
+ */
 export function borrow(
   draft: Draft,
   name: string,

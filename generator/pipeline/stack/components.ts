@@ -11,7 +11,7 @@ import { SERVER_TYPES } from "./server.ts";
 import { type Component, MCP, variableName } from "./stack.ts";
 import { readSubComponents } from "./sub-components.ts";
 
-/** The stack's own components that could be read, without `mcp`. The others have been reported. */
+/** Reads the stack's own components, except `mcp`. Invalid ones are reported and left out. */
 export function readComponents(
   source: Source,
   entries: Record<string, ComponentEntry>,
@@ -76,7 +76,7 @@ export function builtinComponent(name: string, catalog: Catalog): Component | un
 function reportType(source: Source, path: Path, type: string | undefined, catalog: Catalog): void {
   const anyType = "Use a type from gen-stack catalog, or app for your own.";
   if (type === undefined) {
-    // One that is there but broken has its own error.
+    // A `type` that is present but invalid has already been reported.
     if (!source.has([...path, "type"]))
       source.error(path, `${path.join(".")} has no "type".`, anyType, "key");
     return;

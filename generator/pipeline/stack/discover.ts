@@ -4,7 +4,7 @@ import { failure } from "../../foundation/diagnostics/diagnostic.ts";
 
 export const STACKS = "stacks";
 
-/** The stack files under `stacks/`, relative to the root. Hidden files and folders are passed over. */
+/** The stack files under `stacks/`, relative to the root. Hidden files and folders are skipped. */
 export function findStackFiles(root: string, folder = STACKS): string[] {
   if (!existsSync(join(root, folder))) return [];
   if (!statSync(join(root, folder)).isDirectory()) {
@@ -16,7 +16,7 @@ export function findStackFiles(root: string, folder = STACKS): string[] {
       const path = `${folder}/${entry.name}`;
       if (entry.isDirectory()) return findStackFiles(root, path);
       if (/\.ya?ml$/i.test(entry.name)) return [path];
-      // Passing over it would make its stacks look removed.
+      // A symlinked folder is an error, because skipping it would make its stacks look removed.
       if (
         entry.isSymbolicLink() &&
         statSync(join(root, path), { throwIfNoEntry: false })?.isDirectory()
@@ -28,7 +28,7 @@ export function findStackFiles(root: string, folder = STACKS): string[] {
     .sort();
 }
 
-/** A stack may keep the API document that it names beside it. */
+/** Detects an OpenAPI document, which may be stored under `stacks/` but is not a stack file. */
 export function isApiDocument(text: string): boolean {
   return /^["']?(openapi|swagger)["']?: +["']?\d/m.test(text) && !/^links:/m.test(text);
 }

@@ -11,7 +11,7 @@ import { toValue } from "../../foundation/yaml/values.ts";
 const LARGEST_MEGABYTES = 16;
 const SAVE_IT = "Save it in the repository, and give its path from the stack file's folder.";
 
-/** Reads a JSON or YAML file that a stack names at `at`. A fault is reported there. */
+/** Reads a JSON or YAML file that the stack file names at `at`, and reports any error there. */
 export type DocumentReader = (at: Path, file: string, ifMissing?: string) => Json | undefined;
 
 export function documentReader(root: string, source: Source): DocumentReader {
@@ -22,7 +22,8 @@ export function documentReader(root: string, source: Source): DocumentReader {
       source.error(at, `There is no file ${file}.`, fix);
       return undefined;
     }
-    // CI reads these from pull requests, and what it reads ends up in the output.
+    // A pull request chooses this path and the content ends up in the output, so the file must be
+    // inside the repository.
     const inside = relative(realpathSync(root), realpathSync(path)).split(sep);
     if (inside[0] === ".." || inside.includes(".git")) {
       source.error(at, `${file} is outside the repository.`, "Copy it in.");
@@ -54,7 +55,7 @@ function parseDocument(name: string, text: string): Json {
       const what = stray === "```" ? "a Markdown code fence" : "a comment that JSON does not allow";
       throw failure(`The file starts with ${what}.`, "Take it out.", name);
     }
-    // YAML reads JSON too, and says where it is broken.
+    // The YAML parser reads JSON too, and gives the position of a syntax error.
     const source = new Source(name, text);
     const [tree, second] = source.documents;
     if (second) source.errorAt(second.offset, "The file holds several documents.", "Keep one.");

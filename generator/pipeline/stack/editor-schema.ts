@@ -36,7 +36,7 @@ export function editorSchema(catalog: Catalog): object {
     properties: { ...STACK_SCHEMA.properties, components },
     patternProperties: { "^x-": { description: "A place for YAML anchors." } },
   };
-  // Editors know `expected` under another name.
+  // Editors do not know the `expected` keyword, so it is renamed to one that they do.
   return JSON.parse(JSON.stringify(schema), (_key, value) => {
     if (typeof value?.expected !== "string") return value;
     const { expected, ...rest }: FileSchema = value;

@@ -13,7 +13,7 @@ export type Term = ValuesOf<typeof TERM_SCHEMAS>;
 const RFC_3339 =
   /^(\d{4}-\d\d-\d\d)[T ]((?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d)(?:\.\d+)?(Z|[+-](?:[01]\d|2[0-3]):[0-5]\d)$/;
 
-/** The term with its time in UTC and in whole seconds, so that one moment has one spelling. */
+/** Normalises `expires` to UTC and whole seconds, so that equal times compare equal as text. */
 export function readTerm(source: Source, path: Path, { expires, reason }: Term): Term {
   const moment = expires === undefined ? undefined : parseMoment(expires);
   if (expires !== undefined && moment === undefined) {

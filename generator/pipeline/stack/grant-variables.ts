@@ -2,7 +2,10 @@ import { referencesIn } from "../../../templates/runtime/for-generator.ts";
 import type { Path, Source } from "../../foundation/yaml/source.ts";
 import { variableName } from "./stack.ts";
 
-/** Whatever the component, since a pull request could remove it in the same change. */
+/**
+ * Matches any component's name, not only the declared ones, since a pull request could remove a
+ * component and read its variable in the same change.
+ */
 const GRANT_VARIABLE = /^GRANT_\w+_(USERNAME|PASSWORD|TOKEN|ADDRESS)(_FILE)?$/i;
 
 export function grantVariable(
@@ -12,7 +15,10 @@ export function grantVariable(
   return `GRANT_${variableName(component)}_${part}`;
 }
 
-/** An environment that is safe to hand to a server, or to a file's `${NAME}`. */
+/**
+ * Removes the administrators' `GRANT_` variables, so that the environment is safe to pass to a
+ * server or to expand in a file.
+ */
 export function withoutGrantVariables(env: NodeJS.ProcessEnv): Record<string, string> {
   const kept = Object.entries(env).flatMap(([name, value]) =>
     value === undefined || GRANT_VARIABLE.test(name) ? [] : [[name, value]],
@@ -20,11 +26,14 @@ export function withoutGrantVariables(env: NodeJS.ProcessEnv): Record<string, st
   return Object.fromEntries(kept);
 }
 
-/** A stack that read one could put an administrator's credential in a Secret, or send it anywhere. */
+/**
+ * Reports each reference to a `GRANT_` variable. A stack that read one could put an administrator's
+ * credential in a Secret, or send it anywhere.
+ */
 export function refuseGrantVariables(source: Source, path: Path, value: unknown): void {
   if (typeof value === "object" && value !== null) {
     for (const [key, item] of Object.entries(value)) {
-      // A component's own description is prose. One among the attributes may be resolved.
+      // A `description` is plain text, except under `attributes`, where `${NAME}` may be resolved.
       if (key === "description" && !path.includes("attributes") && typeof item === "string")
         continue;
       refuseGrantVariables(source, [...path, Array.isArray(value) ? Number(key) : key], item);

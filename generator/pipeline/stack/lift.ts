@@ -4,13 +4,13 @@ import type { Path, Source } from "../../foundation/yaml/source.ts";
 import { COMPONENT_SCHEMA } from "./full-schema.ts";
 import type { ComponentEntry } from "./schema.ts";
 
-/** These read as settings, so they are taken from among the attributes too. */
+/** Component keys that look like settings, and so are also accepted under `attributes`. */
 const ALSO_ATTRIBUTES = [
   "egress_cidrs",
   ...FEATURES.flatMap((feature) => feature.alsoAttributes ?? []),
 ];
 
-/** The entry with each such attribute moved up to be a key of the component. */
+/** Moves each key in `ALSO_ATTRIBUTES` from the entry's `attributes` up to the entry itself. */
 export function withKeysLifted(source: Source, path: Path, entry: ComponentEntry): ComponentEntry {
   const attributes = { ...entry.attributes };
   const lifted = ALSO_ATTRIBUTES.flatMap((key) => {

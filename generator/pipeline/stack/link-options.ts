@@ -3,8 +3,8 @@ import type { Path, Source } from "../../foundation/yaml/source.ts";
 import { readTerm, TERM_SCHEMAS } from "./expiry.ts";
 
 /**
- * The options of a link from `mcp` that qualify its access. Each goes to `access.json`, where a
- * change widens until a rule words it, and to the running server's `LinkConfig`.
+ * The options that qualify a link from `mcp`. Each goes to the server's `LinkConfig` and to
+ * `access.json`, where any change counts as widening unless a diff rule describes it.
  */
 export const LINK_OPTIONS = {
   ...TERM_SCHEMAS,
@@ -12,7 +12,10 @@ export const LINK_OPTIONS = {
 
 export type LinkOptions = ValuesOf<typeof LINK_OPTIONS>;
 
-/** In the order above, so that the order in the file makes no difference to the output. */
+/**
+ * Reads the options in the order of `LINK_OPTIONS`, so that their order in the stack file does not
+ * affect the output.
+ */
 export function readLinkOptions(source: Source, path: Path, entry: LinkOptions): LinkOptions {
   const written = new Map(Object.entries(entry));
   const given = Object.keys(LINK_OPTIONS).flatMap((key) =>
@@ -21,7 +24,7 @@ export function readLinkOptions(source: Source, path: Path, entry: LinkOptions):
   return { ...Object.fromEntries(given), expires: undefined, ...readTerm(source, path, entry) };
 }
 
-/** A reason is for reviewers, and changing one should not roll the pods. */
+/** The options that the server enforces. `reason` is omitted so that editing it restarts no pod. */
 export function enforcedOptions({
   reason: _reason,
   ...enforced

@@ -40,7 +40,8 @@ export function readLinks(
     else if (entry.from === MCP) accessLinks.push(...readAccessLink(context, path, entry));
     else links.push(...readLink(context, path, entry));
   });
-  // Some tools come with a part of the server. A link of the stack's own can narrow them.
+  // Some sub-components of `mcp` imply a link to built-in tools. An explicit link replaces that
+  // one.
   for (const type of context.catalog.index.builtins) {
     if (!hasItsPart(context, type) || seen.has(`from ${MCP} to ${type.name}`)) continue;
     const entry: LinkEntry = { from: MCP, to: type.name, access: "write" };
@@ -130,7 +131,7 @@ function readEnd(
     return undefined;
   }
 
-  // What was declared but could not be read has its own error already.
+  // A component or sub-component that is declared but invalid has already been reported.
   const declared = ["components", name, ...(component ? ["sub_components", `${subName}`] : [])];
   if (name === MCP) {
     source.error(

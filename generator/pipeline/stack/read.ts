@@ -37,7 +37,7 @@ export function readDraft(source: Source, catalog: Catalog): Draft {
   return { name, file, components, sound: !hasErrors(source.diagnostics), source, catalog };
 }
 
-/** As much of the stack as can be read. It is sound only if its source then holds no error. */
+/** Reads as much of the stack as possible. The result is valid only if its source has no errors. */
 function finishStack(root: string, draft: Draft, others: Map<string, Draft>): Stack {
   const { name, file, source, catalog } = draft;
   const borrowed = Object.entries(file.components ?? {}).flatMap(([key, { ref }]) =>

@@ -8,7 +8,7 @@ const BARE_REFERENCE = /^\$\{[A-Za-z_]\w*\}$/;
 const URL_PASSWORD = /:\/\/[^\s/:@]*:(?!\d+[/?#])(\S+)@/;
 const PARAMETER = /(?:^|[?&; ])([\w.-]{1,40})=([^&; ]+)/g;
 
-/** A service declares its secrets. Elsewhere the name has to tell. */
+/** Whether an attribute is secret: as its service declares, or else judged by its name. */
 export function isSecretAttribute(type: ComponentType | undefined, name: string): boolean {
   const declared = type?.service?.attributes[name];
   return declared ? declared.secret === true : isSecretName(name);

@@ -13,7 +13,7 @@ export const SERVER_TYPES = ["mcp", "fastmcp"];
 
 const KEYS = ["type", "namespace", "egress_cidrs", "attributes", "sub_components"];
 
-/** The settings of the built-in `mcp` component, which a stack need not declare. */
+/** Reads the settings of the built-in `mcp` component, which a stack need not declare. */
 export function readServer(source: Source, given: ComponentEntry = { type: MCP }): Stack["server"] {
   const path = ["components", MCP];
   const entry = withKeysLifted(source, path, given);

@@ -11,7 +11,7 @@ import type { ServerAttributes } from "./server-schema.ts";
 export const MCP = "mcp";
 export const SERVER_PATH = ["components", MCP, "attributes"];
 
-/** Where a sub-component of `mcp`, or one of its attributes, stands in the file. */
+/** The path in the stack file of a sub-component of `mcp`, or of one of its attributes. */
 export function partPath(name: string, attribute?: string): Path {
   return [
     "components",
@@ -28,7 +28,7 @@ export interface SubComponent {
   name: string;
   type: string;
   attributes: Attributes;
-  /** What a link to it confines tools to. Only a service's sub-components have one. */
+  /** The scope that a link to this sub-component confines tools to. Only services have scopes. */
   scope?: Scope;
   path: Path;
 }
@@ -44,10 +44,10 @@ export interface Component {
   /** With the type's defaults filled in, and `${NAME}` unresolved. */
   attributes: Attributes;
   subComponents: Map<string, SubComponent>;
-  /** Where it is borrowed from. */
+  /** For a component borrowed from another stack, the reference to the original. */
   ref?: string;
   sharedWith: Record<string, Access>;
-  /** Its entry in the file, where each feature finds its own keys. */
+  /** The component's entry in the stack file, where each feature finds its own keys. */
   written: ComponentEntry;
   queries: Record<string, QueryEntry>;
   path: Path;
@@ -105,7 +105,9 @@ export function dnsName(name: string): string {
   return name.toLowerCase().replaceAll("_", "-").replace(/-+$/, "");
 }
 
-/** The name as part of a variable. Two names that agree here would collide. */
+/**
+ * The name as it appears in an environment variable. Two names with the same result would collide.
+ */
 export function variableName(name: string): string {
   return name.toUpperCase().replaceAll("-", "_");
 }

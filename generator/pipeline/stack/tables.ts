@@ -31,7 +31,10 @@ export function readTables(
   return Object.fromEntries(sortedBy(tables, ([name]) => name));
 }
 
-/** Both links use one account, and the bare one would give it every table. */
+/**
+ * Rejects a link with `tables` beside a link to the whole component. Both would use one account,
+ * and the wider link would give that account every table.
+ */
 export function checkNoWiderLink(source: Source, links: AccessLink[]): void {
   for (const { to, path } of links.filter(({ tables, to: { sub } }) => tables && sub)) {
     if (!links.some((other) => other.to.text === to.component.name)) continue;

@@ -4,8 +4,9 @@ import type { Comparison } from "./compare.ts";
 import { MANIFEST, ownedBy, printManifest } from "./manifest.ts";
 
 /**
- * Brings one folder in line. The manifest first owns both the old and the new content of each
- * file, so a run that is killed at any point leaves only files that the next run knows as its own.
+ * Updates one output folder to match the rendered files. The manifest is first written with both
+ * the old and the new hash of each file, so that after an interrupted run, the next run does not
+ * mistake any file for a hand edit.
  */
 export function applyChanges(root: string, comparison: Comparison, scratch: string): void {
   const { folder, files, present, changes } = comparison;
@@ -30,7 +31,7 @@ export function applyChanges(root: string, comparison: Comparison, scratch: stri
   }
 }
 
-/** Readers see the old content or the new, never a part. `scratch` must be on the same disk. */
+/** Replaces a file atomically. `scratch` must be on the same file system. */
 export function replaceFile(path: string, content: string | Uint8Array, scratch: string): void {
   mkdirSync(dirname(path), { recursive: true });
   rmSync(scratch, { force: true });

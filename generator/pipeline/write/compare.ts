@@ -24,16 +24,19 @@ export interface Change {
 export interface Comparison {
   folder: string;
   files: Files;
-  /** What the manifest owns, with the hashes that those files have now. */
+  /** The files that the manifest lists, with their current hashes. */
   present: Owned;
   changes: Change[];
-  /** What would be lost, unless the run is forced. */
+  /** Hand edits that writing would overwrite. They stop the run unless it is forced. */
   edits: Diagnostic[];
-  /** What the generator does not own and will not replace, even if forced. */
+  /** Paths that the generator does not own and will not replace, even if forced. */
   obstacles: Diagnostic[];
 }
 
-/** With `complete`, the folders of stacks that no longer exist are compared with nothing. */
+/**
+ * Compares the rendered files with those on disk. With `complete`, the output of stacks that no
+ * longer exist is reported as stale.
+ */
 export function compareOutput(
   root: string,
   rendered: Map<string, Files>,
@@ -41,7 +44,8 @@ export function compareOutput(
 ): Comparison[] {
   const removed = complete ? outputFolders(root).filter((name) => !rendered.has(name)) : [];
   return [
-    // First, because on some disks a stack renamed only in case has the same folder.
+    // Removals come first: on a case-insensitive disk, a stack renamed only in case keeps its
+    // folder.
     ...removed.map((name) => compareFolder(root, name, new Map())),
     ...[...rendered].map(([name, files]) => compareFolder(root, name, files)),
   ];

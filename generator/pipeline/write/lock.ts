@@ -51,9 +51,9 @@ function isAbandoned(lock: string): boolean {
   try {
     const stats = lstatSync(lock);
     const pid = stats.isFile() ? Number(readFileSync(lock, "utf8")) : 0;
-    // Its owner died between creating it and writing to it.
+    // The lock file has no pid. After a second, assume that its owner died before writing one.
     if (!(pid > 0)) return Date.now() - stats.mtimeMs > 1000;
-    // The work is synchronous, so this process holds no lock now; containers reuse pids.
+    // A lock with this process's pid is stale: the work is synchronous, and containers reuse pids.
     if (pid === process.pid) return true;
     process.kill(pid, 0);
     return false;

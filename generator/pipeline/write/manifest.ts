@@ -8,10 +8,10 @@ export const MANIFEST = ".manifest.json";
 
 const VERSION = 1;
 
-/** The hashes that each owned path may have: two of them while a run is replacing it. */
+/** The accepted hashes of each generated file. A file has two while a run is replacing it. */
 export type Owned = Map<string, string[]>;
 
-/** Git may check text out with CRLF, which is no edit. */
+/** Hashes text with LF line ends, so that a CRLF checkout does not count as a hand edit. */
 export function hashOf(text: string): string {
   return createHash("sha256").update(text.replaceAll("\r\n", "\n")).digest("hex");
 }
@@ -28,7 +28,9 @@ export function printManifest(owned: Owned): string {
   return `${JSON.stringify({ version: VERSION, files: Object.fromEntries(files) }, null, 2)}\n`;
 }
 
-/** Undefined if the text is not a manifest. Entries that could leave the folder own nothing. */
+/**
+ * Undefined if the text is not a manifest. Entries whose path could leave the folder are ignored.
+ */
 export function parseManifest(text: string, file: string): Owned | undefined {
   const manifest = parseJson(text);
   if (isRecord(manifest) && Number(manifest.version) > VERSION) {
@@ -40,7 +42,7 @@ export function parseManifest(text: string, file: string): Owned | undefined {
   return new Map(entries.map(([path, hashes]) => [path, [hashes].flat().map(String)]));
 }
 
-/** What a manifest with a merge conflict in it still says, from both sides. */
+/** Recovers the entries on both sides of a merge conflict in a manifest. */
 export function salvageManifest(text: string): Owned {
   const entries = [...text.matchAll(/"([^"\\]+)": "([0-9a-f]{64})"/g)];
   return new Map(

@@ -4,7 +4,9 @@ import { WAIT_MS } from "./issuer.ts";
 
 const GRANT = "urn:ietf:params:oauth:grant-type:token-exchange";
 const ACCESS_TOKEN = "urn:ietf:params:oauth:token-type:access_token";
-/** How soon a right that the issuer takes away is gone here too. */
+/**
+ * The longest time to reuse an exchanged token, which bounds how long a revoked right still works.
+ */
 const LONGEST_LIFE_SECONDS = 300;
 
 export interface Exchange {
@@ -19,7 +21,7 @@ export interface Exchanger {
   authorization(): string;
 }
 
-/** Gives each caller's token a client of its own, so that nothing of one can reach another. */
+/** Gives each caller's token its own backend client, so that callers share no state. */
 export function clientsByCaller(
   { environment, config }: Runtime,
   instance: Instance,
@@ -33,7 +35,7 @@ export function clientsByCaller(
     environment.redactor.add(token);
     const client = await instance.service.connect(instance.settings.withToken(token));
     setTimeout(() => clients.delete(subject), seconds * 900).unref();
-    // Calls that are in flight still need it.
+    // Close the client only after calls in flight have had time to finish.
     setTimeout(
       async () => {
         environment.redactor.forget(token);
@@ -58,7 +60,7 @@ export function clientsByCaller(
   };
 }
 
-/** RFC 8693. */
+/** Exchanges the caller's token for one that the backend accepts (RFC 8693). */
 async function requestToken(
   issuer: Exchanger,
   { component, audience, scope }: Exchange,

@@ -18,7 +18,7 @@ export function oidc(settings: Settings): Extension {
     const { environment, registry, config, log } = runtime;
     const { client_id = "", client_secret = "", exchanges } = settings;
     environment.protectIn(client_secret);
-    // Only HTTP needs these, so stdio starts with their variables unset.
+    // Resolved lazily: only HTTP needs the issuer and audience, so stdio can start without them.
     const known = lazy(() => {
       const issuer = environment.resolve(settings.issuer);
       const audience = environment.resolve(settings.audience);

@@ -5,7 +5,7 @@ import { HttpRefusal, messageOf } from "../../runtime/for-extensions.ts";
 export const SCOPES = { read: "mcp:read", write: "mcp:write" };
 
 const CLOCK_SKEW_SECONDS = 5;
-/** These say that the issuer is unwell, not that the token is bad. */
+/** Error codes that mean that the issuer has failed, not that the token is invalid. */
 const ISSUERS_FAULT = /^ERR_(JOSE_GENERIC|JWKS_TIMEOUT|JWKS_INVALID)$/;
 
 interface Expected {

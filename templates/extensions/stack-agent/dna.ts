@@ -65,7 +65,8 @@ async function readSchemas(call: Viewer): Promise<Pick<Sections, "schemas" | "un
     async (timed, { name, view, schema }) => ({ name, ...(await inspect(timed, view, schema)) }),
     ({ name }) => ({ name, error: "The time limit came first." }),
   );
-  // Redacted here, since a mask can be longer than what it hides and the size must hold.
+  // Redact before measuring, since a mask can be longer than the secret and the size limit must
+  // hold.
   const line = (name: string, text: string): string =>
     call.client.runtime.environment.redactor.text(`${name}: ${text}`);
   return {

@@ -21,7 +21,10 @@ interface Finding {
 
 type Found = [Finding["kind"], string];
 
-/** The declared stack against the live one, in the linked scopes that the caller may read. */
+/**
+ * Compares the declared stack with the live backends, in the linked scopes that the caller may
+ * read.
+ */
 export async function detectDrift(
   call: AgentCall,
   input: Paging & { source?: string },

@@ -16,15 +16,15 @@ const NO_TOKEN = "It is called with the caller's own OIDC token, and this caller
 export interface View {
   instance: Instance;
   reach: Reach;
-  /** Why this caller cannot ask the backend, which says nothing of its health. */
+  /** Why this caller cannot query the backend. This says nothing about the backend's health. */
   obstacle?: string;
 }
 
 export type Viewer = Pick<AgentCall, "client" | "caller" | "limits" | "signal">;
 
 /**
- * Undefined unless the caller has a read tool on the component. To see what is `inside`, it must be
- * one of the service's own: a reviewed query gives no right to list the tables around it.
+ * The caller's view of a component, or undefined if the caller has no read tool there. With
+ * `inside`, only the service's own tools count: a reviewed query gives no right to list tables.
  */
 export function viewOf(
   { client, caller }: Viewer,
@@ -45,7 +45,10 @@ export function viewOf(
   return { instance, reach: new Reach(instance.links, grants), obstacle };
 }
 
-/** A component whose links have all expired, with nothing in reach. Only for a caller with no list of tools. */
+/**
+ * An empty view of a component whose links have all expired. Undefined for a caller restricted by
+ * `allow` or `deny`.
+ */
 export function expiredViewOf({ client, caller }: Viewer, component: string): View | undefined {
   const instance = client.runtime.registry.instances.find(({ name }) => name === component);
   if (!instance || caller.allow || caller.deny) return undefined;
@@ -56,7 +59,10 @@ export function expiredViewOf({ client, caller }: Viewer, component: string): Vi
   return expired ? { instance, reach: new Reach(links, () => false) } : undefined;
 }
 
-/** Runs on a backend for a part of the call's time, so that one that hangs spoils only its own row. */
+/**
+ * Runs work on a backend with part of the call's time limit, so that a hung backend fails only its
+ * own row.
+ */
 export async function inspect<T>(
   { client, caller, limits, signal }: Viewer,
   view: View,

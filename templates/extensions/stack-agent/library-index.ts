@@ -1,6 +1,8 @@
 import type { Prompt, Resource } from "../../runtime/for-extensions.ts";
 
-/** A caller gets the resources and prompts only with this tool, which shows as much. */
+/**
+ * A caller gets the resources and prompts only if it has this tool, which reveals the same data.
+ */
 export const KEY_TOOL = "query_topology";
 
 const JSON_TYPE = "application/json";

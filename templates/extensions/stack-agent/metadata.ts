@@ -9,7 +9,7 @@ const STATUS: Partial<Record<Outcome, number>> = {
   timeout: 504,
 };
 
-/** The metadata API is three of the tools under plain routes, so it has their limits and audit. */
+/** The metadata API: three tools exposed as plain HTTP routes, with the same limits and audit. */
 export function metadataRoutes({ pipeline }: Runtime): HttpRoute[] {
   const route = (
     method: HttpRoute["method"],

@@ -61,7 +61,7 @@ export function rightsInspection(
 function word(comparison: Comparison, links: Links, confined: boolean): RightsFinding[] {
   const sentences = (rights: Right[], verbs: typeof CAN, why: string): string[] => {
     const all = groupRights(rights, links).map(({ effect, place, undeclared, names }) =>
-      // A confined caller is not told what else the backend holds.
+      // A confined caller must not learn the names of undeclared parts of the backend.
       undeclared && confined
         ? `The account ${verbs[effect]} a part of ${links.component} that is not declared, ${why}.`
         : `The account ${verbs[effect]} ${place}, ${why}: ${names}.`,

@@ -128,7 +128,8 @@ async function runCheck(
     if (!view || !reaches(view, subject)) {
       return skipped(`This check can use credentials on ${subject.text}, which you may not read.`);
     }
-    // It was reviewed with its own component's namespace, not that of whatever links to it.
+    // Run the check in its own component's namespace, as reviewed, not in that of the linking
+    // component.
     return runCommands(call, { ...row, source: subject.component }, check, dryRun);
   }
   const address = call.client.runtime.environment.resolve("tcp" in check ? check.tcp : check.http);
@@ -143,7 +144,7 @@ async function runCommands(
   commands: Commands,
   dryRun: boolean,
 ): Promise<Verdict> {
-  // All three are resolved first, so that a fault in a later one stops the first from running.
+  // Resolve all three commands first, so that an error in a later one stops the first from running.
   const resolve = (template?: string) => template && scriptFor(call, row, template, dryRun);
   const main = scriptFor(call, row, commands.command, dryRun);
   const after = {

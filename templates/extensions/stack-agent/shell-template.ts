@@ -5,7 +5,7 @@ type Context = Quoting | "parentheses" | "backticks" | "arithmetic" | "comment";
 
 const PLACEHOLDER = /\{([A-Za-z_][\w-]*)\}/y;
 
-/** Stands for a value that the shell expands as one word, in each quoting. */
+/** For each quoting context, a variable reference that the shell expands without word splitting. */
 const EXPANSIONS: Record<Quoting, (variable: string) => string> = {
   bare: (variable) => `"\${${variable}}"`,
   double: (variable) => `\${${variable}}`,
@@ -19,7 +19,7 @@ const LITERALS: Record<Quoting, (value: string) => string> = {
 };
 
 export interface Script {
-  /** For `sh -c`. No value is in this text, so no value can be run. */
+  /** The script for `sh -c`. Values are passed as variables, so none can be run as code. */
   text: string;
   values: Record<string, string>;
   /** The same command with its values written out, for a person to read. */
@@ -60,7 +60,7 @@ export function compileTemplate(
   return script;
 }
 
-/** Takes the next token, and opens or closes the context that it does. */
+/** Reads the next token, and updates `open` if the token opens or closes a quoting context. */
 function advance(template: string, at: number, open: Context[]): string {
   const context = open.at(-1) ?? "bare";
   const next = (...tokens: string[]): string | undefined =>

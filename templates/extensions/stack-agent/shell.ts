@@ -13,7 +13,9 @@ export interface Exit {
   output: string;
 }
 
-/** Runs a script with a clean environment. All that it started ends with it, or with the signal. */
+/**
+ * Runs a script in a clean environment. Its child processes are killed when it exits or is aborted.
+ */
 export async function runScript(
   script: Script,
   redactor: Redactor,

@@ -21,7 +21,7 @@ export interface Link {
   type: string;
 }
 
-/** The declared stack, indexed. It holds no secret, so no query can guess one. */
+/** An index of the declared stack. It holds no secrets, so a query cannot be used to guess one. */
 export class Topology {
   readonly file: TopologyFile;
   readonly components: TopologyComponent[];
@@ -78,7 +78,7 @@ export class Topology {
   }
 }
 
-/** The highest access that the server has to any part of it. */
+/** The highest access that the server has to any part of the component. */
 export function accessTo({ access }: TopologyComponent): string {
   const held = access.map(accessNow);
   return ACCESS_LEVELS.findLast((level) => held.includes(level)) ?? "none";

@@ -4,7 +4,9 @@ import { viewOf } from "./inspect.ts";
 import type { Fields, Row } from "./rows.ts";
 import { compileTemplate, type Script } from "./shell-template.ts";
 
-/** These are never left alone: a command that names one needs its value. */
+/**
+ * Placeholders that are always substituted, so a command that uses one must have a value for it.
+ */
 const STANDARD = new Set([
   ...[
     "name",

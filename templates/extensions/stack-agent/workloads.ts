@@ -8,7 +8,7 @@ interface Resident {
   at: string;
 }
 
-/** Those in which a component or the server lives, and the one that every cluster has. */
+/** The namespaces of the components and of the server, plus `default`. */
 export function impliedNamespaces(topology: Topology): string[] {
   return [
     "default",
@@ -39,7 +39,7 @@ export function compareWorkloads(
   ]);
   const server = dnsName(`/${topology.file.stack}-mcp`);
   return {
-    // An operator may run a database as bare pods, so only an application can be missed.
+    // An operator may run a database as bare pods, so only applications are reported as missing.
     missing: residents.filter((each) => each.component.category === "app" && !running.has(each)),
     undeclared: workloads.filter(
       (each) => declared.has(each.split("/")[0]) && !each.endsWith(server) && !ownerOf(each),

@@ -4,7 +4,7 @@ import { converse } from "./converse.ts";
 import type { Job } from "./job.ts";
 import { FinalFailure } from "./run.ts";
 
-/** Tries a task until it succeeds or may not be tried again. `stopping` ends it at once. */
+/** Runs a task, retrying until it succeeds or may not be retried. `stopping` aborts it at once. */
 export async function attempt(job: Job, stopping: AbortSignal): Promise<void> {
   const { task, run, runtime } = job;
   for (;;) {

@@ -3,7 +3,9 @@ import type { Job } from "./job.ts";
 import type { Reply } from "./model.ts";
 import { addUsage, FinalFailure, tokensOf, type Usage } from "./run.ts";
 
-/** Fewer than in most text, so that a guess errs towards stopping early. */
+/**
+ * Lower than in most text, so that token estimates are high and a run stops early rather than late.
+ */
 const CHARACTERS_PER_TOKEN = 3;
 
 /** Fails unless the budgets of the run and of the day both have `room` tokens left. */
@@ -22,7 +24,10 @@ export function requireBudget({ agent, run, history }: Job, room: number): void 
   }
 }
 
-/** Books one request. The sizes, in characters, stand in where the provider counts no tokens. */
+/**
+ * Records one request's token use. If the provider reports none, it is estimated from the sizes in
+ * characters.
+ */
 export function spend(
   { agent: { prices }, run, journal }: Job,
   { tokens }: Reply,

@@ -4,10 +4,10 @@ import { requireAllOf, shown } from "./permission.ts";
 import { named, type TasksCall, taskToStart } from "./service.ts";
 import { chainOf } from "./settings.ts";
 
-/** The share of a call's time limit for which it waits, which leaves time to answer. */
+/** The fraction of a call's time limit to spend waiting for the run, leaving time to respond. */
 const PATIENCE = 0.8;
 
-/** The run is the server's own from here on, so it outlives the call. */
+/** Starts a task and waits briefly for it. The run continues after the call has returned. */
 export async function runNow(call: TasksCall, name: string, follow: boolean): Promise<object> {
   const { client, caller, limits } = call;
   const task = taskToStart(client, name);

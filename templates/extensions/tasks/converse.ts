@@ -7,7 +7,10 @@ import { systemPrompt, taskPrompt } from "./prompt.ts";
 import { clip, LONGEST_OUTPUT } from "./run.ts";
 import { answer } from "./tool-calls.ts";
 
-/** One attempt: asks the model and makes its calls until it reports. Any other end throws. */
+/**
+ * Runs one attempt: prompts the model and makes its tool calls until it reports. Throws on any
+ * other ending.
+ */
 export async function converse(job: Job, signal: AbortSignal): Promise<void> {
   const { agent, run, runtime } = job;
   const opening = openingOf(job);
@@ -22,7 +25,7 @@ export async function converse(job: Job, signal: AbortSignal): Promise<void> {
     run.output = clip(runtime.environment.redactor.text(reply.text.trim()), LONGEST_OUTPUT);
     spend(job, reply, { sent, received });
     const done = reply.requests.length === 0;
-    // No call is made unless the model can still be told its result.
+    // Make no tool call unless the budget allows sending its result back to the model.
     requireBudget(job, done ? 0 : 1);
     requireWhole(job, reply);
     if (done) return;
@@ -45,7 +48,7 @@ function openingOf(job: Job): Opening {
   const { agent, task, runtime } = job;
   const { environment, pipeline } = runtime;
   const url = environment.resolve(agent.url);
-  // Given an empty address, a client would turn to its provider's own.
+  // With an empty URL, the client would fall back to its provider's default endpoint.
   if (!URL.canParse(url)) throw new Error(`ai_base_url of ${agent.name} is not a URL.`);
   return {
     url,
@@ -58,7 +61,7 @@ function openingOf(job: Job): Opening {
   };
 }
 
-/** OpenAI's client sleeps through an abort while it waits out a `Retry-After`. */
+/** Handles the abort here, because OpenAI's client ignores it while waiting for a `Retry-After`. */
 async function ask(
   conversation: Conversation,
   answers: ToolAnswer[],

@@ -22,9 +22,9 @@ interface TaskFile {
   spending: Spending[];
 }
 
-/** The right to run one task, and to write its history. */
+/** An exclusive handle for running one task and writing its history. */
 export interface Journal {
-  /** Writes the run as it now stands, and adds `spent` to its agent's day. */
+  /** Saves the run's current state, and adds `spent` to its agent's total for the day. */
   save(spent?: Usage): void;
   close(): void;
 }
@@ -52,7 +52,7 @@ export class History {
     return runs.map((run, index) => (live && index === 0 ? run : ended(run)));
   }
 
-  /** Of every task that has a history, so that renaming a task does not reset a budget. */
+  /** The spending of every task with a history, so that renaming a task does not reset a budget. */
   spending(): (Spending & { task: string })[] {
     const oldest = dayOf(KEPT_DAYS - 1);
     return this.#store
@@ -80,7 +80,9 @@ export class History {
     return { version: VERSION, runs: [run, ...runs.slice(0, KEPT_RUNS - 1).map(ended)], spending };
   }
 
-  /** A file that cannot be understood is never replaced: the day's spending would go with it. */
+  /**
+   * Never treats an unreadable file as empty, since overwriting it would lose the day's spending.
+   */
   #read(task: string): TaskFile {
     const text = this.#store.read(task);
     if (text === undefined) return { version: VERSION, runs: [], spending: [] };

@@ -6,12 +6,12 @@ import { codeOf } from "../../runtime/for-extensions.ts";
 const RENEW_MS = 5000;
 const EXPIRES_MS = 30_000;
 
-/** The last part tells this process from an earlier one with its pid, as in a container. */
+/** The UUID tells this process apart from an earlier one with the same pid, as in a container. */
 const SELF = `${hostname()} ${process.pid} ${randomUUID()}`;
 
 /** A file that marks a task as running, for every process that shares the folder. */
 export interface Lease {
-  /** False once it has expired and another process has taken it. */
+  /** False once the lease has expired and another process has taken it. */
   held(): boolean;
   release(): void;
 }
@@ -27,7 +27,7 @@ export function takeLease(path: string): Lease | undefined {
     try {
       if (held()) utimesSync(path, new Date(), new Date());
     } catch {
-      // The run's next save meets the same fault, and reports it.
+      // Ignored here: the run's next save hits the same error, and reports it.
     }
   }, RENEW_MS).unref();
   return {
@@ -44,7 +44,7 @@ export function isLeased(path: string): boolean {
   if (owner === SELF) return true;
   const renewed = statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
   if (owner === undefined || Date.now() - renewed > EXPIRES_MS) return false;
-  // On this host, a dead owner is known without waiting.
+  // If the owner is on this host, check its pid instead of waiting for the lease to expire.
   const [host, pid] = owner.split(" ");
   return host !== hostname() || (Number(pid) !== process.pid && isAlive(Number(pid)));
 }

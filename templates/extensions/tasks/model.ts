@@ -26,9 +26,9 @@ export interface ToolAnswer {
 export interface Reply {
   text: string;
   requests: ToolRequest[];
-  /** Why the reply is not whole, if it is not. */
+  /** Why the reply is incomplete, if it is. */
   fault: "cut" | "refused" | undefined;
-  /** Some OpenAI-compatible servers count nothing. */
+  /** Undefined where an OpenAI-compatible server reports no usage. */
   tokens: { input: number; output: number } | undefined;
 }
 
@@ -45,7 +45,10 @@ export const CLIENT_OPTIONS = {
   fetchOptions: { redirect: "manual" },
 } as const;
 
-/** Both clients take headers and more from the environment, and no option stops all of it. */
+/**
+ * Creates a client with `process.env` hidden. Both providers' clients read headers and other
+ * settings from the environment, and no option disables all of that.
+ */
 export function withoutEnvironment<Client>(create: () => Client): Client {
   const { env } = process;
   process.env = {};

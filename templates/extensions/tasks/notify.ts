@@ -48,7 +48,7 @@ export async function notify(
 function payloadOf(stack: string, run: Run): object {
   const written = run.writes.length > 0 ? ` It had called ${run.writes.join(", ")}.` : "";
   const summary = run.error ? run.error + written : run.output;
-  // Chat services show `text`, and would read <!channel> in it as an order to page everyone.
+  // Escape the text, since chat services would treat <!channel> in it as a mention of everyone.
   const shown = clip(summary, LONGEST_TEXT)
     .replaceAll("&", "&amp;")
     .replaceAll("<", "&lt;")

@@ -12,7 +12,10 @@ function meets({ client, caller }: TasksCall, { tools, write }: Needs): boolean 
   return permitted && (!write || caller.access === "write");
 }
 
-/** A task must not be a way round the caller's own limits. */
+/**
+ * Throws unless the caller may use every tool of the tasks, so that starting a task gives the
+ * caller no extra access.
+ */
 export function requireAllOf(call: TasksCall, tasks: Task[]): void {
   for (const task of tasks) {
     const tools = call.client.runtime.pipeline.list(callerOf(task)).map(({ name }) => name);
@@ -24,7 +27,7 @@ export function requireAllOf(call: TasksCall, tasks: Task[]): void {
   }
 }
 
-/** A run as this caller may see it. Without permission, that is nothing that a model wrote. */
+/** A run as this caller may see it. A caller without permission sees nothing that a model wrote. */
 export function shown(call: TasksCall, result: Run | Skip): object {
   if (result.status === "skipped") return result;
   const { needs, output, error, calls, writes, ...facts } = result;

@@ -5,7 +5,7 @@ import type { TaskRunner } from "./runner.ts";
 import { nextRun } from "./schedule.ts";
 import { type Agent, runsAtStart, tasksBefore } from "./settings.ts";
 
-/** It holds nothing that a model or a tool wrote, so any caller may see all of it. */
+/** The status holds no text from a model or a tool, so any caller may see all of it. */
 export function statusOf({ settings, history, runtime, enabled, starts }: TaskRunner): object {
   const { agents, tasks } = settings;
   return {

@@ -11,7 +11,7 @@ export interface Usage {
   cost: number | "unknown";
 }
 
-/** What a caller must be allowed itself. */
+/** The permissions that a caller must have to start a task or to read a run's output. */
 export interface Needs {
   tools: string[];
   write: boolean;
@@ -35,13 +35,16 @@ export interface Run extends Usage {
   calls: { tool: string; outcome: Outcome }[];
   /** The tools that changed something, or may have. */
   writes: string[];
-  /** For reading the output, which may quote any call of this run or of those before it. */
+  /**
+   * The permissions needed to read the output, which may quote any call of this run or earlier ones
+   * in its chain.
+   */
   needs: Needs;
   /** For each channel, `sent` or why not. */
   notifications: { webhook?: string; email?: string };
 }
 
-/** A failure that another attempt would only meet again. */
+/** A failure that a retry would not fix. */
 export class FinalFailure extends Error {}
 
 export function newRun(task: Task, agent: Agent, trigger: string, previous?: Run): Run {
@@ -85,7 +88,7 @@ export function tokensOf({ input_tokens, output_tokens }: Usage): number {
   return input_tokens + output_tokens;
 }
 
-/** Redact first: a cut could leave half of a secret that no longer matches. */
+/** Truncates text. Redact it first: half of a secret would no longer match, and would leak. */
 export function clip(text: string, most: number): string {
   if (text.length <= most) return text;
   const kept = text.slice(0, most).replace(/[\uD800-\uDBFF]$/, "");

@@ -3,12 +3,15 @@ import { runsAtStart, type Task } from "./settings.ts";
 
 const STARTS = ["scheduled", "manual", "off"] as const;
 
-/** How tasks start in this process: by themselves too, only by hand, or not at all. */
+/** How tasks may start in this process: on schedule and manually, only manually, or not at all. */
 export type Starts = (typeof STARTS)[number];
 
 export const CRON_OPTIONS = { mode: "5-part", timezone: "UTC" } as const;
 
-/** Each desktop client starts a stdio server of its own, and each would run the schedule. */
+/**
+ * On stdio the default is manual, since each desktop client starts its own server and all of them
+ * would run the schedule.
+ */
 export function readStarts(given: string | undefined, http: boolean): Starts {
   if (!given) return http ? "scheduled" : "manual";
   const starts = STARTS.find((each) => each === given.toLowerCase());

@@ -24,7 +24,7 @@ function tokensIn(environment: Environment, webhook: string): string[] {
     const { pathname, search } = new URL(environment.resolve(webhook));
     return (pathname + search).match(TOKEN_IN_URL) ?? [];
   } catch {
-    // The delivery reports why the URL cannot be read.
+    // Ignored here: sending the report will say why the URL is invalid.
     return [];
   }
 }

@@ -15,7 +15,7 @@ export interface Agent {
   max_reply_tokens: number;
   tokens_per_run: number;
   tokens_per_day: number;
-  /** For a million tokens. */
+  /** The price per million tokens. */
   prices?: { input: number; output: number };
 }
 
@@ -36,7 +36,7 @@ export interface Task {
   email?: string;
 }
 
-/** The attributes of `mcp` that its email provider reads. */
+/** The attributes of `mcp` that the email provider reads. */
 export type MailAttributes = Record<string, string | number>;
 
 /** The clients are passed in, so that a bundle holds only those that its stack uses. */
@@ -56,7 +56,7 @@ export function tasksBefore({ name }: Task, all: Task[]): string[] {
   return all.flatMap((other) => (other.next.includes(name) ? other.name : []));
 }
 
-/** These tasks, and all that follow them. */
+/** The given tasks, and every task that follows them in a chain. */
 export function chainOf<Item extends Pick<Task, "name" | "next">>(
   first: Item[],
   all: Item[],

@@ -12,7 +12,7 @@ import {
 import { join } from "node:path";
 import { isLeased, type Lease, takeLease } from "./lease.ts";
 
-/** One text for each task, which only the holder of that task's lease writes. */
+/** Stores one history file per task. Only the holder of the task's lease may write it. */
 export interface Store {
   tasks(): string[];
   read(task: string): string | undefined;

@@ -20,7 +20,7 @@ export async function answer(
   const earlier = run.writes;
   if (entry) run.needs = withNeedsOf(entry, own, run.needs, writes);
   if (writes) {
-    // On disk before the call, so that a run that is killed still shows it.
+    // Save before the call, so that the write is on record even if the run is killed.
     run.writes = [...new Set([...earlier, request.name])];
     journal.save();
   }
@@ -43,7 +43,10 @@ function call(
   return pipeline.perform({ ...request, arguments: {} }, label, () => Promise.reject(error));
 }
 
-/** The stack agent looks into whatever its caller may read, so it stands for all of those tools. */
+/**
+ * Adds a call's tool to `needs`. A stack agent tool can see all that its caller may read, so it
+ * counts as every read tool.
+ */
 function withNeedsOf(entry: Entry, own: Entry[], needs: Needs, writes: boolean): Needs {
   const inspects = entry.routes.some(({ instance }) => instance.name === "stack_agent");
   const used = inspects ? own.filter(({ tool }) => tool.access === "read") : [entry];

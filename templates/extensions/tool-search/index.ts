@@ -50,7 +50,7 @@ export function toolSearch(keywords: Record<string, string[]>): Extension {
     async function call(request: CallRequest): Promise<CallResult> {
       const { caller, tool } = request;
       if (tool === SEARCH.name) return pipeline.perform(request, tool, () => search(request));
-      // A client that knows a tool's name may call it as it is. It meets the same checks.
+      // A client may also call a tool directly by name. The same checks apply.
       if (tool !== CALL.name && tool !== CALL_WRITE.name) return pipeline.call(request);
       try {
         if (!list(caller).some(({ name }) => name === tool)) throw unknownTool(tool);

@@ -35,7 +35,7 @@ const SYNONYMS: Record<string, string[]> = {
   revert: ["undo"],
 };
 
-/** Ranks tools for a request in plain words. */
+/** Builds a search that ranks tools for a natural-language query. */
 export function createSearch(tools: Searchable[]): (query: string) => string[] {
   const index = new MiniSearch({
     fields: ["name", "title", "description", "about"],
@@ -68,7 +68,7 @@ function synonymsOf(term: string): string[] {
   return Object.hasOwn(SYNONYMS, word) ? (SYNONYMS[word] ?? []) : [];
 }
 
-/** Crude, but applied alike to requests and to tools. */
+/** A crude stemmer, which is enough because queries and tools both go through it. */
 function stem(term: string): string | undefined {
   const word = term.toLowerCase();
   if (word === "" || FILLER.has(word)) return undefined;

@@ -14,24 +14,28 @@ type Parameters = Record<string, string | number | boolean | string[] | undefine
 /** One request to a component's HTTP API. Give at most one of `json`, `form` and `body`. */
 export interface HttpRequest {
   method?: string;
-  /** Below the component's `url`. Pass each part that an agent chose through `pathSegment`. */
+  /**
+   * Appended to the component's `url`. Pass each part that an agent chose through `pathSegment`.
+   */
   path: string;
   query?: Parameters;
-  /** More of the query, already encoded, for separators that must stay as they are. */
+  /** An already encoded addition to the query string, for separators that must not be escaped. */
   search?: string;
   headers?: Record<string, string>;
   json?: unknown;
   form?: Parameters;
   body?: string | Buffer;
-  /** Whether it changes nothing. Default: for GET and HEAD. Only these are ever sent twice. */
+  /** Whether the request changes nothing, and so may be resent. Default: true for GET and HEAD. */
   safe?: boolean;
-  /** Stop reading here and set `cut`. Without it, a reply over 32 MB is an error. */
+  /** Stop reading at this size and set `cut`. If unset, a reply over 32 MB is an error. */
   maxBytes?: number;
   /** Keep the bytes as stored, whatever `Content-Encoding` says. */
   raw?: boolean;
   /** Return a 303 as the reply. After a write, it can mean that the write is done. */
   seeOther?: boolean;
-  /** Follow a 307 or 308 inside the origin even for a write, since neither has run it. */
+  /**
+   * Follow a same-origin 307 or 308 even for a write, since both mean that the write has not run.
+   */
   followMoves?: boolean;
   onChunk?: ChunkListener;
   signal: AbortSignal;
@@ -49,7 +53,7 @@ export interface HttpOptions {
   authorize?(request: Outgoing): Record<string, string> | Promise<Record<string, string>>;
   /** The CA to trust where the component has no `ca_cert`. Default: the system's. */
   defaultCa?(): string | undefined;
-  /** The backend's own message in an error reply. Default: the body. */
+  /** Extracts the backend's message from an error body. Default: the whole body. */
   errorMessage?(body: string): string | undefined;
 }
 
@@ -174,7 +178,7 @@ function baseUrl(settings: Settings): URL {
 
 function locate(settings: Settings, { path, query, search }: HttpRequest): URL {
   const url = baseUrl(settings);
-  // URL would resolve these against the path, and so leave the scope that the caller checked.
+  // `URL` would resolve `.` and `..` segments, which could escape the scope that was checked.
   if (/(^|[/\\])(\.|%2e){1,2}([/\\]|$)/i.test(path)) {
     throw invalidInput("A path cannot hold . or .. as a segment.", "Give the name without them.");
   }

@@ -29,7 +29,7 @@ export interface HttpReply {
   status: number;
   headers: IncomingMessage["headers"];
   body: Buffer;
-  /** The body stopped at `maxBytes`. */
+  /** Whether the body was truncated at `maxBytes`. */
   cut: boolean;
 }
 

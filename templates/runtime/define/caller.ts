@@ -6,7 +6,7 @@ export interface Caller {
   access: "read" | "write";
   allow?: string[];
   deny?: string[];
-  /** No person can be asked, so tools that need approval are out of reach. */
+  /** No person is available to approve a call, so tools that need approval are unavailable. */
   unattended?: true;
   /** The OIDC token that identified the caller, with its verified claims. */
   token?: { text: string; claims: Record<string, unknown> };

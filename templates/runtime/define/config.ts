@@ -23,13 +23,13 @@ export interface Limits {
 export interface Scope {
   /** The sub-component's type, such as `database`. */
   kind: string;
-  /** Its name in the backend. */
+  /** The sub-component's name in the backend. */
   name: string;
   /** Set when `name` covers everything that starts with it. */
   prefix?: true;
   /** The enclosing scope, for kinds that nest. */
   within?: { kind: string; name: string };
-  /** The only tables that may be read there, each with its columns. */
+  /** The only tables that may be read in this scope, each with its readable columns. */
   tables?: Record<string, string[] | "all">;
 }
 
@@ -38,7 +38,7 @@ export interface LinkConfig {
   access: Access;
   scope?: Scope;
   tools: string[];
-  /** Agents may run commands of their own. */
+  /** Whether agents may run arbitrary shell commands. */
   shell?: true;
   /** The moment from which the link grants nothing. */
   expires?: string;
@@ -56,9 +56,9 @@ export interface InstanceConfig {
 
 export interface ServiceConfig {
   type: string;
-  /** What the names of its tools start with. */
+  /** The prefix of this service's tool names. */
   prefix?: string;
-  /** Loaded late, so that a driver that prints on import cannot reach stdout. */
+  /** Imports the tools lazily, after stdout is redirected, since a driver may print on import. */
   tools: () => Promise<object>;
   instances: InstanceConfig[];
 }

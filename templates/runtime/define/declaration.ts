@@ -9,10 +9,10 @@ export type Declaration<P extends Properties = Properties, Required = string> = 
   description: string;
   input: P;
   required?: readonly Required[];
-  /** Why no input declares a `scope`, and how the handler keeps to a confined link instead. */
+  /** For a tool with no `scope` input: explains how its handler stays within a confined link. */
   unscoped?: string;
   /** Set on a tool that belongs to one component, and so takes no `instance`. */
   component?: string;
-  /** A read tool that also runs an agent's commands, under a link with `shell`. */
+  /** Marks a read tool that also runs an agent's shell commands if the link has `shell`. */
   commands?: true;
 };

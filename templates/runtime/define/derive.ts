@@ -3,7 +3,7 @@ import type { Json } from "./schema.ts";
 
 /** A tool that one component's own data defines, such as an operation in its API document. */
 export type DerivedTool = Declaration & {
-  /** What the tool does, as data. It is reviewed in `access.json` and handed to `createTool`. */
+  /** What the tool does, as data that is reviewed in `access.json` and passed to `createTool`. */
   definition: Json;
 };
 
@@ -12,13 +12,19 @@ export interface Derivation {
   component: string;
   attributes: Record<string, Json>;
   /**
-   * The JSON or YAML file that a `file` attribute names. Undefined once a fault is reported.
-   * `ifMissing` says how to get the file.
+   * Reads the JSON or YAML file that a `file` attribute names. On failure, reports an error and
+   * returns undefined. `ifMissing` is the fix to suggest if the file does not exist.
    */
   readDocument(attribute: string, ifMissing?: string): Json | undefined;
-  /** `<component>_<name>` for each, unique, stable and of at most 48 characters from a-z, 0-9 and _. */
+  /**
+   * Turns each name into a unique, stable tool name, `<component>_<name>`, of at most 48 characters
+   * from a-z, 0-9 and _.
+   */
   toolNames(names: string[]): string[];
-  /** `path` leads from the component to the place in the stack file, such as ["attributes", "spec"]. */
+  /**
+   * Reports an error in the stack file. `path` is relative to the component, such as ["attributes",
+   * "spec"].
+   */
   error(path: (string | number)[], message: string, fix: string): void;
   warn(path: (string | number)[], message: string, fix: string): void;
 }

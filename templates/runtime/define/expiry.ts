@@ -6,13 +6,13 @@ export interface Expiring {
 }
 
 export function hasExpired({ expires }: Expiring, now: number): boolean {
-  // Written this way round, a time that does not parse counts as expired.
+  // The comparison is negated so that an unparseable time (NaN) counts as expired.
   return expires !== undefined && !(now < Date.parse(expires));
 }
 
 /**
- * The links as they stand at a moment. An expired link stays in the list and grants nothing.
- * Dropping it would hand its scope to a broader link.
+ * The links in effect at `now`. An expired link stays in the list and grants nothing, because
+ * removing the link would let a broader one take over its scope.
  */
 export function linksAt(links: LinkConfig[], now: number): LinkConfig[] {
   return links.map((link) => {
@@ -22,7 +22,7 @@ export function linksAt(links: LinkConfig[], now: number): LinkConfig[] {
   });
 }
 
-/** Each distinct moment at which one of these expires, earliest first. */
+/** The distinct expiry times of the items, earliest first. */
 export function expiriesOf(items: Expiring[]): number[] {
   const moments = items.flatMap(({ expires }) => (expires ? [Date.parse(expires)] : []));
   return [...new Set(moments)].sort((a, b) => a - b);

@@ -31,5 +31,8 @@ export const SQL_PARAMS = {
   },
 } as const;
 
-/** A `tools.ts` may use these, and the generator knows them without running it. */
+/**
+ * The shared schemas that a `tools.ts` may use. The generator resolves them without running the
+ * file.
+ */
 export const SHARED_INPUTS = { LIMIT, PAGING, TIME, TIME_RANGE, SQL_PARAMS };

@@ -9,7 +9,7 @@ export interface QueryParameter {
   name: string;
   type?: "string" | "integer" | "number" | "boolean";
   description?: string;
-  /** The claim of the caller's token that fills it. */
+  /** The claim in the caller's token that supplies this parameter's value. */
   claim?: string;
 }
 
@@ -58,7 +58,7 @@ export function defineQuery<Client>(
 
 function claimOf({ token }: Caller, claim: string): Value {
   const value = token?.claims[claim];
-  // Some issuers let a user type any address.
+  // Some issuers let users enter any email address, so one marked unverified is refused.
   const unverified = claim === "email" && `${token?.claims.email_verified}` === "false";
   const usable =
     typeof value === "string" || typeof value === "boolean" || Number.isSafeInteger(value);

@@ -6,11 +6,11 @@ type Within = Scope["within"];
 
 /** Where one tool may act on one component. For each name, the most specific link decides. */
 export class Reach {
-  /** A link to the bare component grants the tool. */
+  /** Whether a link to the whole component, not to a sub-component, grants the tool. */
   readonly whole: boolean;
   /** The linked sub-components that grant the tool. */
   readonly scopes: Scope[];
-  /** The linked sub-components that withhold it. */
+  /** The linked sub-components whose links do not grant the tool. */
   readonly exceptions: Scope[];
   readonly #links: LinkConfig[];
   readonly #granted: Set<LinkConfig>;
@@ -40,20 +40,23 @@ export class Reach {
     return link !== undefined && this.#granted.has(link);
   }
 
-  /** Whether the deciding link lets agents write there, with any tool. */
+  /** Whether the most specific link for this scope lets agents write with any tool. */
   writable(kind: string, name: string, within?: Within): boolean {
     const link = this.#decidingLink(kind, name, within);
     return link !== undefined && link.access !== "read";
   }
 
-  /** Whether any link lets agents write; with `whole`, whether the bare link does. */
+  /**
+   * Whether any link lets agents write. With `whole`, only a link to the whole component counts.
+   */
   writes(part: "any" | "whole" = "any"): boolean {
     return this.#links.some((link) => link.access !== "read" && (part === "any" || !link.scope));
   }
 
   /**
-   * Throws unless the tool may act on the scope. The pipeline does this for an input that declares
-   * its `scope`. A handler does it for a scope that it learns in another way, as from the backend.
+   * Throws unless the tool may act on the scope. The pipeline calls this for each input that
+   * declares a `scope`. A handler must call it for any other scope, such as one that the backend
+   * reports.
    */
   require(kind: string, name: string, within?: Within): void {
     if (this.allows(kind, name, within)) return;

@@ -30,9 +30,12 @@ export interface Schema {
 /** The long form of `Schema.scope`. */
 export interface ScopeMark {
   readonly kind: string;
-  /** For a kind that lies within another: the argument that names the outer one, and its kind. */
+  /**
+   * For a nested kind, the enclosing kind. The argument that names the enclosing scope must have
+   * the same name.
+   */
   readonly within?: string;
-  /** The argument that says `base64` when the name is sent that way. */
+  /** The name of the argument that is set to `base64` when the scope's name is sent encoded. */
   readonly encoding?: string;
   /** The argument only narrows the call. If it is left out, the handler must filter by `call.reach`. */
   readonly optional?: true;

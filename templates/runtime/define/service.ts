@@ -14,7 +14,10 @@ export interface Call<Client = unknown> {
   /** Aborted on a time-out or a cancellation. Stop the work on the backend too. */
   signal: AbortSignal;
   caller: Caller;
-  /** Permission, approval and the audit of intent. The pipeline has done this for a write tool. */
+  /**
+   * Checks permission and approval for a write, and logs the intent to the audit log. For a write
+   * tool, the pipeline has already called this.
+   */
   permitWrite(): Promise<void>;
 }
 
@@ -23,7 +26,7 @@ export interface OmittedScope {
   kind: string;
   reach: Reach;
   settings: Settings;
-  /** If the omitted scope encloses one that the call did name: that name. */
+  /** The name of the nested scope, if the call named one inside the omitted scope. */
   inner?: string;
 }
 
@@ -31,13 +34,16 @@ export interface Service<Client> {
   /** Runs on first use. Read `settings` for each new connection, so that rotation works. */
   connect(settings: Settings): Client | Promise<Client>;
   close?(client: Client): void | Promise<void>;
-  /** The scope to use where the links leave a choice. The pipeline still checks that it is in reach. */
+  /**
+   * Picks a scope when the call names none and the links allow several. The pipeline still checks
+   * that the links allow the result.
+   */
   defaultScope?(omitted: OmittedScope): string | undefined;
-  /** Logs in to every scope in reach with the cheapest request, and says what answered. */
+  /** Logs in to each linked scope with the cheapest request, and describes the response. */
   probe?(call: Call<Client>): Promise<string>;
   /** The names that exist in reach, by sub-component type, system ones left out. */
   inventory?(call: Call<Client>): Promise<Record<string, string[]>>;
-  /** Each right that the account has and its links do not need, as a sentence. */
+  /** Describes, one sentence each, the account's rights that its links do not need. */
   excessRights?(call: Call<Client>): Promise<string[]>;
   /** One short line for each table, topic or the like in reach. */
   schema?(call: Call<Client>): Promise<string[]>;

@@ -6,7 +6,7 @@ type Attributes = Record<string, Json | undefined>;
 export interface TopologySubComponent {
   name: string;
   type: string;
-  /** What it is in the backend, if a link can be confined to it. */
+  /** The sub-component's identity in the backend, if a link can be confined to it. */
   scope?: Pick<Scope, "kind" | "name" | "within">;
   attributes: Attributes;
 }
@@ -26,8 +26,8 @@ export interface TopologyComponent {
 }
 
 /**
- * `topology.json`, which the generator writes and the server reads. It holds no secret. No field has a
- * literal type, because TypeScript widens those in an imported JSON file.
+ * The content of `topology.json`, which the generator writes and the server reads. The file holds
+ * no secrets. No field has a literal type, because TypeScript widens those in imported JSON.
  */
 export interface TopologyFile {
   version: number;

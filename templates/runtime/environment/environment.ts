@@ -10,7 +10,7 @@ export class Environment {
   readonly #secretNames = new Set<string>();
 
   constructor(variables: NodeJS.ProcessEnv) {
-    // Each read of the real process.env is a call into Node, under a lock.
+    // Copied, because each read of the real process.env is a native call that takes a lock.
     this.#variables = { ...variables };
   }
 
@@ -22,12 +22,12 @@ export class Environment {
       try {
         this.read(name);
       } catch {
-        // The call that needs the variable reports why it cannot be read.
+        // Ignored here: the first call that needs the variable reports why it cannot be read.
       }
     }
   }
 
-  /** The same for each `${NAME}` in a setting. */
+  /** Redacts the value of each `${NAME}` in a setting from now on. */
   protectIn(setting: string | undefined): void {
     this.protect(referencesIn(setting).map(({ name }) => name));
   }

@@ -22,7 +22,7 @@ export function isSecretName(name: string): boolean {
 export class Redactor {
   readonly #secrets = new Set<string>();
   #forms: string[] = [];
-  /** Finds the start of any form in one pass, so that clean text costs little. */
+  /** Matches the start of any encoded secret in one pass, so that text without secrets is cheap. */
   #suspect = NOTHING;
 
   add(secret: string): void {
@@ -32,7 +32,7 @@ export class Redactor {
     this.#use([...forms].sort((a, b) => b.length - a.length));
   }
 
-  /** For a short-lived credential that has expired, so that such ones do not pile up. */
+  /** Stops redacting an expired credential, so that short-lived credentials do not accumulate. */
   forget(secret: string): void {
     if (!this.#secrets.delete(secret)) return;
     const forms = new Set([...this.#secrets].flatMap(encodings));

@@ -19,12 +19,12 @@ export class Settings {
     this.#environment = environment;
   }
 
-  /** The same component, logged in to with this token alone. */
+  /** A copy of these settings that logs in with the given token. */
   withToken(token: string): Settings {
     return this.with({ token });
   }
 
-  /** The same component, with these attributes given as plain values. Undefined takes one away. */
+  /** A copy of these settings with the given attributes as literal values. Undefined unsets one. */
   with(values: Record<string, string | undefined>): Settings {
     const attributes = { ...this.#attributes };
     for (const [name, value] of Object.entries(values)) {
@@ -85,7 +85,9 @@ export class Settings {
     };
   }
 
-  /** Names the attribute as the stack file has it, since its value may be a secret. */
+  /**
+   * The error for an invalid attribute. Quotes the unresolved text, since the value may be secret.
+   */
   invalid(name: string, expected: string): Error {
     const written = name in this.#attributes ? ` (${this.#attributes[name]})` : "";
     const message = `The attribute ${name} of ${this.component}${written} is not ${expected}.`;

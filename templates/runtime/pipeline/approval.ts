@@ -20,7 +20,7 @@ interface State {
   nonce: string;
 }
 
-/** Asks for approvals and redeems them: each for one exact call, once, within five minutes. */
+/** Issues and redeems approvals. Each is valid for one exact call, once, for five minutes. */
 export class Approvals {
   readonly #environment: Environment;
   readonly #stack: string;
@@ -52,12 +52,13 @@ export class Approvals {
     return { message, state: await (await this.#codec()).mint(state) };
   }
 
-  /** Whether the request carries an approval. One that is not good is refused. */
+  /** Whether the request carries an approval. Throws if the approval is invalid or was declined. */
   async redeem(request: CallRequest): Promise<boolean> {
     const { state, accepted } = request.consent ?? {};
     if (state === undefined) return false;
     const codec = await this.#codec();
-    // The context matters only to a codec with a binding, and this one binds in its payload.
+    // The context argument is used only by a codec with a binding. Here the payload identifies the
+    // call instead.
     const verified = await codec.verify(String(state), undefined as never).catch(() => undefined);
     if (!verified) throw new InvalidState();
     if (verified.call !== this.#fingerprint(request)) {

@@ -2,7 +2,7 @@ import { sha256 } from "../environment/sha256.ts";
 
 export const AUDIT_VERSION = 1;
 
-/** A line's place in the chain. */
+/** A line's position and hash in the audit log's hash chain. */
 export interface ChainLink {
   seq: number;
   hash: string;
@@ -12,7 +12,10 @@ export const CHAIN_START: ChainLink = { seq: 0, hash: "0".repeat(64) };
 
 const SEALED = /,"seq":(\d+),"prev":"([0-9a-f]{64})","hash":"([0-9a-f]{64})"}$/;
 
-/** Adds `seq`, `prev` and `hash` to each JSON object. A hash covers its line's bytes before it. */
+/**
+ * Chains records by adding `seq`, `prev` and `hash` to each JSON object. The hash covers the bytes
+ * of its line up to the `hash` field.
+ */
 export function seal(records: string[], last: ChainLink): { lines: string; link: ChainLink } {
   let { seq, hash } = last;
   let lines = "";
@@ -25,7 +28,7 @@ export function seal(records: string[], last: ChainLink): { lines: string; link:
   return { lines, link: { seq, hash } };
 }
 
-/** A line's place, or undefined if the line does not match its own hash. */
+/** Reads a line's chain fields. Undefined if the line does not match its own hash. */
 export function unseal(line: string): (ChainLink & { prev: string }) | undefined {
   const [, seq, prev, hash] = SEALED.exec(line) ?? [];
   if (!prev || !hash || sha256(line.slice(0, line.lastIndexOf(',"hash":'))) !== hash)

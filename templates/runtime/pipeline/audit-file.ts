@@ -9,10 +9,10 @@ import {
 } from "node:fs";
 import { CHAIN_START, type ChainLink, seal, unseal } from "./audit-chain.ts";
 
-/** More than the longest line. */
+/** How much of the file's end to read to find the last line. Larger than any line. */
 const TAIL_BYTES = 512 * 1024;
 
-/** An audit file whose chain goes on across restarts, rotation and other writers. */
+/** An audit file whose hash chain continues across restarts, rotation and other writers. */
 export class AuditFile {
   readonly #path: string;
   #last: ChainLink = CHAIN_START;
@@ -52,7 +52,7 @@ export class AuditFile {
     readSync(fd, tail, 0, tail.length, file.size - tail.length);
     const lines = tail.toString().split("\n");
     if (lines.at(-1)) file.size += writeSync(fd, "\n");
-    // A new file counts from 1 again, and its first line still names the rotated file's last.
+    // After a rotation, `seq` restarts at 1, but `prev` still links to the old file's last line.
     this.#last = unseal(lines.findLast(unseal) ?? "") ?? { seq: 0, hash: this.#last.hash };
     return file;
   }

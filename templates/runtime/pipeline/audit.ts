@@ -50,7 +50,7 @@ export class Audit {
     return this.#written;
   }
 
-  /** Must succeed before a write runs. */
+  /** Logs that a write is about to run. If this fails, the write must not run. */
   async recordIntent(record: AuditRecord): Promise<void> {
     const json = this.#print(record);
     this.#flush();
@@ -68,7 +68,7 @@ export class Audit {
     }
   }
 
-  /** Lines that the file does not take go to stderr, so that they are not lost. */
+  /** Lines that cannot be written to the file go to stderr, so that they are not lost. */
   #flush(): void {
     const records = this.#waiting.splice(0);
     if (records.length === 0) return;

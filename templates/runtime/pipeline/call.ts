@@ -1,11 +1,11 @@
 import type { Caller } from "../define/caller.ts";
 import type { Outcome } from "../define/errors.ts";
 
-/** What a client brings to a write that a person must allow. */
+/** The approval data that a client sends with a write that needs a person's approval. */
 export interface Consent {
   /** Why this client cannot ask a person, if it cannot. */
   obstacle?: string;
-  /** The signed state of the question that it answers. */
+  /** The signed state from the approval request that this call answers. */
   state?: unknown;
   accepted?: boolean;
 }
@@ -15,7 +15,7 @@ export interface CallRequest {
   tool: string;
   arguments: Record<string, unknown>;
   signal?: AbortSignal;
-  /** How the call came, unless as a plain MCP tool call. */
+  /** How the call arrived. Unset for an ordinary MCP tool call. */
   via?: "search" | "metadata" | "resource" | "prompt";
   consent?: Consent;
   traceparent?: string;
@@ -25,8 +25,8 @@ export interface CallResult {
   outcome: Outcome;
   /** Compact JSON, redacted and within the size limit. */
   text: string;
-  /** With the outcome `asked`: what to put to a person. */
+  /** The approval request to show to a person, when the outcome is `asked`. */
   question?: { message: string; state: string };
-  /** Its signed state did not verify, which MCP answers with a protocol error. */
+  /** The approval's signed state failed verification, which MCP reports as a protocol error. */
   invalidState?: true;
 }

@@ -5,7 +5,10 @@ const LOST = /^(ECONNRESET|EPIPE|ETIMEDOUT|ECONNABORTED)$/;
 const LOST_MESSAGE = /connection (is |was )?(closed|terminated|lost)|timed? ?out|socket hang up/i;
 const TLS = /CERT|_SSL_|_TLS_|_OSSL_|EPROTO|UNABLE_TO_VERIFY/;
 
-/** Words any error for the model. A write that may have landed is never marked for retry. */
+/**
+ * Turns any error into a `ToolError` for the model. A write that may have taken effect is never
+ * marked retryable.
+ */
 export function explainFailure(error: unknown, component: string, writes: boolean): ToolError {
   if (error instanceof ToolError) {
     const interrupted = error.outcome === "timeout" || error.outcome === "cancelled";

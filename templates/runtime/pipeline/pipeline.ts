@@ -28,10 +28,10 @@ interface Parts {
   audit: Audit;
 }
 
-/** What has become known about one call, for its audit line and its error. */
+/** The state collected during one call, for its audit line and its error message. */
 interface Attempt {
   request: CallRequest;
-  /** A name from a fixed set, fit for a metric's label. */
+  /** A name from a fixed set, so that it is safe to use as a metric label. */
   label: string;
   instance?: string;
   approved?: true;
@@ -39,10 +39,13 @@ interface Attempt {
   writing?: true;
 }
 
-/** Told of each call once it has ended. */
+/** Called after each call has ended. */
 export type Observer = (request: CallRequest, label: string, record: AuditRecord) => void;
 
-/** The one way to a handler: permission, validation, scope, approval, limits, redaction, audit. */
+/**
+ * Every call reaches its handler through this class, which applies permission, validation, scope,
+ * approval, limits, redaction and audit.
+ */
 export class Pipeline {
   readonly metrics = new Metrics();
   readonly observers: Observer[] = [];
@@ -72,7 +75,9 @@ export class Pipeline {
     return this.#conclude(attempt, () => this.#run(attempt, entry));
   }
 
-  /** Gives work that is no tool, such as reading a resource, the same limits and audit. */
+  /**
+   * Runs work other than a tool call, such as reading a resource, under the same limits and audit.
+   */
   perform(request: CallRequest, label: string, work: () => Promise<unknown>): Promise<CallResult> {
     return this.#conclude({ request, label }, () => {
       this.#parts.rateLimit?.take(request.caller.name);
@@ -115,7 +120,8 @@ export class Pipeline {
     }
     if (approval && (await this.#parts.approvals.redeem(request))) attempt.approved = true;
     if (approval?.always && !attempt.approved) throw new ApprovalNeeded(approval.scopes);
-    // Where only some links need approval, this asks for it if the call names one of those.
+    // If only some links need approval, this throws `ApprovalNeeded` when the call uses one of
+    // them.
     if (!attempt.approved) requireScopes(route.unapproved, scopes);
     await this.#parts.audit.recordIntent(recordOf(attempt, "intent"));
     attempt.writing = true;
@@ -127,7 +133,7 @@ export class Pipeline {
     let result: CallResult & { error?: string };
     this.#open += 1;
     try {
-      // Redaction comes first: a cut could leave half of a secret that no longer matches.
+      // Redact before truncating: half of a secret would no longer match, and would leak.
       const text = fitResult(redactor.json(JSON.stringify(await work())), limits.result_bytes);
       result = { outcome: "ok", text };
     } catch (error) {

@@ -10,9 +10,9 @@ import { Instance } from "./instance.ts";
 export interface Route {
   instance: Instance;
   reach: Reach;
-  /** The reach of a call that no person has approved. */
+  /** The scopes that a call may use without approval. */
   unapproved: Reach;
-  /** The links that need approval, if any do, and whether there is no other. */
+  /** Set if any link needs approval. `always` means that no link grants the tool without it. */
   approval: { scopes: string; always: boolean } | undefined;
 }
 

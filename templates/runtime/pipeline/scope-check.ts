@@ -32,7 +32,7 @@ export function requireScopes(reach: Reach, scopes: Scope[]): void {
   for (const { kind, name, within } of scopes) reach.require(kind, name, within);
 }
 
-/** The handler must act on the very name that was checked, so a default is written into `input`. */
+/** Writes the default scope into `input`, so that the handler acts on the name that was checked. */
 function fillScope(mark: ScopeInput, input: Input, { instance, reach }: Route): Scope {
   const { kind, within, encoding } = mark;
   const { service, settings } = instance;

@@ -2,7 +2,10 @@ import { isRecord } from "../define/schema.ts";
 import { jsonSize } from "./bytes.ts";
 import { takeWithin } from "./page.ts";
 
-/** The last guard on size: cuts a result to `maxBytes`, keeps it valid JSON and says so. */
+/**
+ * Truncates a result to `maxBytes` as a last resort. The result stays valid JSON, and says that it
+ * was truncated.
+ */
 export function fitResult(json: string, maxBytes: number): string {
   if (Buffer.byteLength(json) <= maxBytes) return json;
 
@@ -34,7 +37,7 @@ function dropItems(result: Record<string, unknown>, maxBytes: number): Record<st
   const dropped = largest.items.length - kept.length;
   if (dropped === 0) return result;
 
-  // A position from before the cut would skip the dropped items.
+  // The original offset or cursor would skip the dropped items, so it is corrected or removed.
   const { next_offset: offset, next_cursor: _cursor, ...rest } = result;
   const position = typeof offset === "number" && { next_offset: offset - dropped };
   return { ...rest, [largest.key]: kept, ...position };

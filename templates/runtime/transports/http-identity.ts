@@ -52,7 +52,10 @@ export function createIdentify(runtime: Runtime): Identify {
   };
 }
 
-/** Reads the key afresh each time. One that cannot be read lets nobody in, and is logged once. */
+/**
+ * Rereads the key on each use, so that rotation works. An unreadable key matches no request, and
+ * the error is logged once.
+ */
 function digestOf({ environment, log }: Runtime, variable: string): () => Buffer | undefined {
   let known: { key: string | undefined; digest?: Buffer } | undefined;
   return () => {

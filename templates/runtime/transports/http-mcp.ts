@@ -30,12 +30,15 @@ export async function answerMcp(
     const { answerWithSdk } = await import("./http-sdk.ts");
     return answerWithSdk(runtime, peer, { request, body }, response);
   }
-  // Scripts written for stateful servers expect an id. It is never read back.
+  // Scripts written for stateful servers expect a session id. This server ignores it afterwards.
   if (plain?.method === "initialize") response.setHeader("mcp-session-id", randomUUID());
   sendJson(response, 200, await reply);
 }
 
-/** A client gives up on a request by closing its connection, so one signal serves all on it. */
+/**
+ * A signal that aborts when the socket closes. Clients cancel by disconnecting, so all requests on
+ * one connection share the signal.
+ */
 function hangUpOf(socket: Socket): AbortSignal {
   const known = hangUps.get(socket);
   if (known) return known;
@@ -54,7 +57,7 @@ async function askForWriteScope(runtime: Runtime, caller: Caller, body: unknown)
   const toolbox = toolboxOf(runtime);
   const offered = (to: Caller): boolean => toolbox.list(to).some(({ name }) => name === tool);
   if (offered(caller) || !offered({ ...caller, access: "write" })) return;
-  // It is refused there, and so has its audit line.
+  // The call will be refused. Making it anyway puts the refusal in the audit log.
   await toolbox.call({ caller, tool: String(tool), arguments: isRecord(input) ? input : {} });
   throw new HttpRefusal(403, "This tool needs a token with the scope mcp:write.", {
     "www-authenticate": added(runtime, "tokens")?.challenge(

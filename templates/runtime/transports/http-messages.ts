@@ -35,7 +35,7 @@ export function requireMethod(request: IncomingMessage, method: string): void {
   throw new HttpRefusal(405, `Use ${method}.`, { allow: method });
 }
 
-/** The body as JSON, whatever its content type says: hand-typed curl sends a form's. */
+/** Parses the body as JSON whatever the content type, since `curl -d` labels it as form data. */
 export async function readJson(request: IncomingMessage): Promise<unknown> {
   const body = await new Promise<Buffer>((resolve, reject) => {
     const chunks: Buffer[] = [];

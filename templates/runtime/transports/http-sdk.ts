@@ -17,7 +17,10 @@ import { LEGACY_VERSIONS } from "./shortcut.ts";
 
 const LARGEST_BATCH = 50;
 
-/** Answers a request of either protocol era. Each gets its own server and leaves no state. */
+/**
+ * Answers a request in the 2025 or the 2026 protocol. Each request gets its own SDK server, so no
+ * state is kept.
+ */
 export async function answerWithSdk(
   runtime: Runtime,
   peer: Peer,
@@ -57,7 +60,10 @@ export async function answerWithSdk(
   sendJson(response, 200, JSON.stringify(Array.isArray(body) ? replies : replies[0]));
 }
 
-/** The SDK's own 2025 transport insists on SSE and on headers that curl does not send. */
+/**
+ * Sends one request over a minimal transport, because the SDK's 2025 transport requires SSE and
+ * headers that curl does not send.
+ */
 function ask(server: Server, request: JSONRPCRequest): Promise<JSONRPCMessage | undefined> {
   return new Promise((resolve, reject) => {
     const transport: Transport = {

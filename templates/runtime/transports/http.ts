@@ -64,7 +64,7 @@ async function route(
     requireMethod(request, "GET");
     return sendJson(response, 200, '{"status":"ok"}');
   }
-  // Prometheus, like the kubelet, addresses a pod by its IP.
+  // `/metrics` skips the host check, because Prometheus addresses a pod by its IP.
   if (path !== "/metrics") checkHost(request, runtime.config);
   checkOrigin(request, response, runtime.config);
   if (request.method === "OPTIONS") {

@@ -31,8 +31,8 @@ const APPROVAL_FORM = {
 };
 
 /**
- * The SDK's low-level server, for one caller. Its `McpServer` would answer unknown tools and
- * invalid input by itself, where the audit log would not see them.
+ * Creates the SDK's low-level server for one caller. The high-level `McpServer` would reject
+ * unknown tools and invalid input by itself, bypassing the audit log.
  */
 export function createMcpServer(runtime: Runtime, peer: Peer): Server {
   const { caller } = peer;

@@ -33,7 +33,7 @@ export function traceparentOf(meta: unknown): string | undefined {
   return isRecord(meta) && typeof meta.traceparent === "string" ? meta.traceparent : undefined;
 }
 
-/** A greeting typed by hand leaves these out. */
+/** Fills in `capabilities` and `clientInfo`, which a hand-written `initialize` often omits. */
 export function withDefaults<Request extends { method: string; params?: object }>(
   request: Request,
 ): Request {

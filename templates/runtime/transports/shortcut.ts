@@ -9,7 +9,7 @@ import {
   traceparentOf,
 } from "./mcp-shapes.ts";
 
-/** The 2025-era versions, newest first. A test holds them against the SDK's. */
+/** The 2025-era protocol versions, newest first. A test checks that they match the SDK's list. */
 export const LEGACY_VERSIONS = [
   "2025-11-25",
   "2025-06-18",
@@ -18,14 +18,14 @@ export const LEGACY_VERSIONS = [
   "2024-10-07",
 ];
 
-/** A request of the 2025 era, in its plainest form. */
+/** A 2025-era request that is simple enough to answer without the SDK. */
 export interface PlainRequest {
   id: string | number;
   method: string;
   params: Record<string, unknown>;
 }
 
-/** Anything unusual, and all of the 2026 era, is not plain and goes to the SDK. */
+/** Undefined for an unusual request or any 2026-era request, which the SDK must handle. */
 export function asPlainRequest(message: unknown): PlainRequest | undefined {
   if (!isRecord(message) || message.jsonrpc !== "2.0") return undefined;
   const { id, method, params = {} } = message;
@@ -43,8 +43,8 @@ export function asPlainRequest(message: unknown): PlainRequest | undefined {
 }
 
 /**
- * Answers the commonest requests as the SDK would, but without it: loading it takes most of the
- * start, and its checks most of a small call. Calls meet the same pipeline either way.
+ * Answers the most common requests without the SDK, whose loading dominates startup time and whose
+ * validation dominates a small call. Tool calls go through the same pipeline either way.
  */
 export function shortcut(
   runtime: Runtime,
@@ -55,7 +55,7 @@ export function shortcut(
   const reply = (result: object): string => JSON.stringify({ result, jsonrpc: "2.0", id });
   const { name: tool, arguments: input = {}, _meta, protocolVersion, cursor, task } = params;
   if (method === "tools/call" && typeof tool === "string" && isRecord(input) && !task) {
-    // Only the SDK can put a question to a client.
+    // Only the SDK can send an approval request to a client.
     if (peer.transport === "stdio" && runtime.registry.asksForApproval) return undefined;
     const traceparent = traceparentOf(_meta) ?? peer.traceparent;
     const consent = { obstacle: NO_WAY_BACK };

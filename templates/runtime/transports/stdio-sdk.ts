@@ -12,7 +12,10 @@ export interface SdkConnection {
   close(): Promise<void>;
 }
 
-/** The SDK learns what the client can do from `greeting`, which has been answered already. */
+/**
+ * Connects the SDK. `greeting`, the `initialize` request that was already answered, is replayed so
+ * that the SDK learns the client's capabilities.
+ */
 export async function connectSdk(
   runtime: Runtime,
   peer: Peer,

@@ -18,7 +18,10 @@ export function listenOnStdio(
   write: (text: string, done?: () => void) => void,
 ): Listener {
   const inFlight = new Map<unknown, AbortController>();
-  /** Making one costs as much as checking a statement, and a call leaves no listener on it. */
+  /**
+   * Idle controllers to reuse. Creating one costs as much as checking a SQL statement, and a
+   * finished call leaves no listener behind.
+   */
   const spare: AbortController[] = [];
   let sdk: Promise<SdkConnection> | undefined;
   let greeting: PlainRequest | undefined;
@@ -29,7 +32,8 @@ export function listenOnStdio(
       runtime.log("a line on stdin is not a JSON-RPC message");
       return;
     }
-    // Once the SDK has a connection that did not begin with a plain greeting, all of it is the SDK's.
+    // If the SDK took over before a plain `initialize` was answered, it handles every later
+    // message.
     if ((greeting || !sdk) && answer(message)) return;
     sdk ??= import("./stdio-sdk.ts").then(({ connectSdk }) =>
       connectSdk(runtime, PEER, write, greeting),

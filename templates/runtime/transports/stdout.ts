@@ -1,6 +1,9 @@
 import type { Redactor } from "../environment/redactor.ts";
 
-/** Sends whatever else is printed to stderr, redacted, and returns the only way to stdout. */
+/**
+ * Redirects stdout to stderr, redacted, so that stray output cannot corrupt the protocol. Returns
+ * the only function that still writes to stdout.
+ */
 export function claimStdout(redactor: Redactor): (text: string, done?: () => void) => void {
   const write = process.stdout.write.bind(process.stdout);
   process.stdout.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {

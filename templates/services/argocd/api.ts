@@ -37,7 +37,10 @@ export function pathOf(name: string): string {
   return `/v1/applications/${pathSegment(name)}`;
 }
 
-/** Sent with each later request, so that Argo CD refuses an application that changed project. */
+/**
+ * The fields to send with later requests, so that Argo CD refuses an application that changed
+ * project.
+ */
 export function identityOf(app: Application): { appNamespace?: string; project: string } {
   return { appNamespace: app.metadata.namespace, project: projectOf(app) };
 }

@@ -1,10 +1,10 @@
 import { pathSegment } from "gen-stack/runtime";
 import { type ArgoCall, get, listApplications, listProjects, projectOf } from "./api.ts";
 
-/** A project that no link names, to ask what the account may do beyond them. */
+/** A project that no link names, used to test what the account may do outside its links. */
 const OUTSIDE = "gen-stack-outside-every-link";
 
-/** The version needs no login, so the projects come first. */
+/** Reads the projects first, because the version endpoint does not test the login. */
 export async function probe(call: ArgoCall): Promise<string> {
   if (call.reach.whole) await listProjects(call);
   for (const name of call.reach.names("project")) {

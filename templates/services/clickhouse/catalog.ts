@@ -1,4 +1,4 @@
-// These use only the columns that both 18.16 and current versions have.
+// The queries below use only columns that exist in both 18.16 and current versions.
 
 export const DATABASES = "select name, engine from system.databases order by name";
 

@@ -20,7 +20,7 @@ const ADVICE: [codes: number[], Advice][] = [
   ],
 ];
 
-/** The statement was turned down before any row was written. */
+/** Error codes that mean that the statement was rejected before any row was written. */
 const BEFORE_WRITING = [
   6, 16, 26, 27, 47, 53, 60, 62, 72, 81, 117, 164, 192, 193, 194, 202, 291, 497, 516,
 ];
@@ -45,6 +45,6 @@ export function explainError(error: unknown, writes: boolean): unknown {
   const explained = own ? new ServerError(error.body) : error;
   const unsure =
     writes && explained instanceof ServerError && !BEFORE_WRITING.includes(explained.number);
-  // For a plain Error, the pipeline says that the write may have landed.
+  // A plain Error makes the pipeline warn that the write may have taken effect.
   return unsure ? new Error(explained.message) : explained;
 }

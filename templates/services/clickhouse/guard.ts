@@ -2,26 +2,29 @@ import { refusal } from "gen-stack/runtime";
 import { type ClickhouseCall, databaseNames, inReach } from "./session.ts";
 import { type Token, wordsOf } from "./tokens.ts";
 
-/** The table functions that reach nothing. Every other one that the server has is refused. */
+/** The table functions that access no data. All other table functions are refused. */
 const HARMLESS = /^(numbers(_mt)?|zeros(_mt)?|generate_?series|values|view)$/;
 
-/** They read a file, call another host or keep state. */
+/** Functions that read a file, call another host or keep state. */
 const SIDE_EFFECTS =
   /^(file|hascolumnintable|catboostevaluate|modelevaluate|generateserialid|getclienthttpheader|ai[a-z]+)$/;
 
-/** They take a table's or a dictionary's name as text. */
+/** Functions that take a table's or a dictionary's name as a string. */
 const NAMES_AS_TEXT = /^(dict[a-z]|joinget|assigncentroid)/;
 
-/** A setting can hold SQL as text or lift a limit, and a format would change the reply. */
+/**
+ * The SETTINGS and FORMAT clauses are refused: a setting can hold SQL or lift a limit, and a format
+ * would change the reply.
+ */
 const SETTINGS = /(settings) (?!asc |desc )[\w?]+ (?=[=,).]|format |$)/;
 const FORMAT = /(format) (?!asc |desc )[\w?]+ (?=settings |$)/;
 
-/** Either word is a name after `table.`, but a keyword after the number `1.`. */
+/** `settings` and `format` are column names after `table.`, but keywords after the number `1.`. */
 const CLAUSE = new RegExp(`(?<! [a-z_?]\\w* \\.) (?:${SETTINGS.source}|${FORMAT.source})`);
 
 /**
- * Refuses the clauses, functions and databases that reach past the link. Any name before a dot may
- * be a database, so each is held against those that exist. `named` adds names in other places.
+ * Refuses clauses, functions and databases outside the link. Any name before a dot may be a
+ * database, so each is checked against the existing databases. `named` lists more names to check.
  */
 export async function guardNames(
   call: ClickhouseCall,
@@ -82,7 +85,7 @@ function isCalled(tokens: Token[], at: number): boolean {
   return word(1) === "(" && !fillsText;
 }
 
-/** Current versions take a function's bare name for a lambda, as in `arrayMap(file, paths)`. */
+/** Whether a function is passed by name in place of a lambda, as in `arrayMap(file, paths)`. */
 function isPassed(tokens: Token[], at: number): boolean {
   let taker = at - 1;
   while (tokens[taker]?.word === "(") taker -= 1;

@@ -55,7 +55,7 @@ function decode(field: string, type: string): unknown {
   if (field === "\\N") return null;
   if (/^(U?Int|B?Float)\d/.test(type)) return exactNumber(field);
   if (type.startsWith("Bool")) return field === "true";
-  // These are written as literals, with escapes that belong to the strings inside them.
+  // Nested values are SQL literals whose escapes belong to the inner strings, so they stay escaped.
   const nested = /^(Array|Tuple|Map|Nested)\(/.test(type);
   return textOrBase64(nested ? Buffer.from(field, "latin1") : unescaped(field));
 }

@@ -124,7 +124,8 @@ export class Server {
   }
 
   async #send(request: Request, signal: AbortSignal): Promise<HttpReply> {
-    // The server holds back more than is read here, so an error is a status and never a row.
+    // The server buffers more than is read here, so an error arrives as a status and never among
+    // the rows.
     const query = { ...request.query, default_format: FORMAT, buffer_size: 2 * request.maxBytes };
     try {
       const reply = await this.#http.send({ ...request, method: "POST", path: "/", query, signal });

@@ -36,7 +36,7 @@ export function chooseDatabase(call: ClickhouseCall, name: string | undefined): 
 /** Every database that the account can see, in reach or not. */
 export async function databaseNames(call: ClickhouseCall): Promise<string[]> {
   const names = (await readCatalog<{ name: string }>(call, DATABASES)).map(({ name }) => name);
-  // Every account can read some of these, even where they are not listed for it.
+  // Every account can read parts of the system databases, even if they are not listed for it.
   return [...new Set([...names, "system", "information_schema", "INFORMATION_SCHEMA"])];
 }
 

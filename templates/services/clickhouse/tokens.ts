@@ -10,7 +10,10 @@ export interface Token {
   text: string;
 }
 
-/** Only what every version reads alike. Heredocs, `#`, nested comments and `{x:Type}` are not. */
+/**
+ * Accepts only syntax that every version reads the same way, which excludes heredocs, `#`, nested
+ * comments and `{x:Type}`.
+ */
 const TOKEN = new RegExp(
   [
     /(?<skip>[ \t-\r]+|(?:--|\/\/)[^\n]*|\/\*(?:(?!\/\*).)*?\*\/)/,

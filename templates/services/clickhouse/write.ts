@@ -24,7 +24,8 @@ export async function write(
       "Send one INSERT, UPDATE or DELETE, or ALTER TABLE with UPDATE or DELETE.",
     );
   }
-  // The list of columns would make the table's name look like a function's.
+  // Insert a comma after the table's name, or the guard would read `table (columns)` as a function
+  // call.
   const end = (target?.split(" ").length ?? 0) - 1;
   await guardNames(call, target ? tokens.toSpliced(end, 0, { word: ",", text: "," }) : tokens);
   const body = data === undefined ? sql : `${sql} FORMAT JSONEachRow\n${data}`;
@@ -46,7 +47,7 @@ export async function insertRows(
       "Give every row the same columns. Those that all rows leave out get their defaults.",
     );
   }
-  // Named here because ClickHouse would drop a misspelt column from JSON without a word.
+  // List the columns explicitly, because ClickHouse silently drops an unknown column in JSON.
   const columns = Object.keys(rows[0] ?? {}).map(identifier);
   const sql = `INSERT INTO ${identifier(table)} (${columns.join(", ")})`;
   await write(call, database, sql, [], rows.map((row) => JSON.stringify(row)).join("\n"));

@@ -8,7 +8,7 @@ type Labels = Record<string, string>;
 
 interface Rule {
   name: string;
-  /** Recording rules have none. */
+  /** Absent for recording rules. */
   state?: string;
   health: string;
   lastError?: string;

@@ -23,7 +23,7 @@ export class Folders {
     const reach = this.#reach;
     const nearest = this.#nearestLinked(uid);
     if (nearest !== undefined) return reach.allows("folder", nearest);
-    // Above a folder that the account cannot see, there may be one that is left out.
+    // If an ancestor is hidden from the account, the folder may lie under an excluded one.
     const traced = this.#lineage(uid).every((each) => each === TOP_LEVEL || this.#byUid.has(each));
     return traced ? reach.whole : !reach.confined;
   }
@@ -34,12 +34,12 @@ export class Folders {
     throw refusal(message, "List the folders, and use the uid of one of them.");
   }
 
-  /** Puts the call to a person, if the folder's link would then grant it. */
+  /** Asks for a person's approval if the folder's link would then allow the call. */
   seekApproval(uid: string | undefined): void {
     try {
       this.#reach.require("folder", this.#nearestLinked(uid) ?? (uid || TOP_LEVEL));
     } catch (error) {
-      // A refusal would name the folder.
+      // Swallow a refusal, since its message would reveal the folder.
       if (!(error instanceof ToolError)) throw error;
     }
   }
@@ -49,7 +49,7 @@ export class Folders {
     return this.allows(uid) && (!ancestor || this.#lineage(uid).includes(ancestor));
   }
 
-  /** Its title below those of its parents, as far up as they are in reach. */
+  /** The folder's path of titles, including only the ancestors that the links allow. */
   path(uid: string | undefined): string {
     return this.#titles(this.#lineage(uid).filter((each) => this.allows(each)));
   }

@@ -6,7 +6,7 @@ import { Folders, TOP_LEVEL } from "./folders.ts";
 const CHANGES = /:(create|write|delete|add|remove|install)$/;
 const EVERYWHERE = /^(\*|(dashboards|folders):(uid:)?\*)$/;
 
-/** The health route needs no login, so a search comes first. */
+/** Searches first, because the health route does not test the login. */
 export async function probe(call: GrafanaCall): Promise<string> {
   await ask(call, "/search", { query: { limit: 1 } });
   for (const uid of call.reach.names("folder")) {

@@ -145,7 +145,7 @@ export const grafanaCreateAnnotation = defineTool(grafana, {
     if (end < start) throw invalidInput("time_end is before time.", "Give time too, or swap them.");
     if (dashboardUID) await readDashboard(call, dashboardUID);
     else if (call.reach.confined) {
-      // The link to the bare component may only be waiting for a person's approval.
+      // If the link to the whole component only lacks approval, ask for it instead of refusing.
       if (call.reach.writes("whole")) call.reach.require("folder", TOP_LEVEL);
       throw refusal("This tool may annotate only within its folders.", "Give dashboard_uid.");
     } else if (panelId) throw invalidInput("panel_id needs a dashboard.", "Give dashboard_uid.");

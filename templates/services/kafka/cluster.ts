@@ -134,7 +134,7 @@ export class Cluster {
 
   #close(): void {
     this.#closed = true;
-    // With an error, so that the driver gives up the requests that it waits for.
+    // Destroy with an error, so that the driver rejects its pending requests.
     for (const socket of this.#sockets) socket.destroy(new Error("the connection was closed"));
     for (const { broker } of this.#brokers.values()) broker.disconnect().catch(() => {});
   }

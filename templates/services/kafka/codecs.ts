@@ -52,7 +52,7 @@ export function unsnappy(input: Buffer): Buffer {
 }
 
 function snappyBlock(input: Buffer, output: Output): void {
-  // It starts with its unpacked length, as a varint.
+  // A block starts with its uncompressed length as a varint, which is skipped.
   let at = input.findIndex((byte) => byte < 0x80) + 1;
   const take = (bytes: number): number => {
     at += bytes;

@@ -8,7 +8,7 @@ const NO_RIGHT: Advice = {
 };
 const MOVING: Advice = { retry: true, next: "The cluster is changing leaders. Try again shortly." };
 
-/** By error code. With each of these, nothing was written. */
+/** Advice by error code. Each of these errors means that nothing was written. */
 const ADVICE: Record<number, Advice> = {
   1: { next: "Describe the topic to see its offsets." },
   3: { next: "List the topics, and use one of them." },
@@ -29,7 +29,7 @@ const NOT_LEADER = 6;
 export function protocolError(code: number, message: string): Error {
   const advice = ADVICE[code];
   const text = `Kafka: ${message} (code ${code}).`;
-  // For a plain Error, the pipeline says that a write may have landed.
+  // A plain Error makes the pipeline warn that a write may have taken effect.
   return advice ? new ToolError(text, advice) : new Error(text);
 }
 

@@ -27,7 +27,7 @@ export async function schema(call: KafkaCall): Promise<string[]> {
   );
 }
 
-/** Reading its own ACLs would itself be more than the account needs. */
+/** Does not read the account's ACLs, since that would itself need an extra right. */
 export async function excessRights(call: KafkaCall): Promise<string[]> {
   const { topics } = await reading(call, (cluster) => cluster.metadata([]));
   const { length } = topics.filter(({ topic, isInternal }) => !isInternal && !inReach(call, topic));

@@ -32,7 +32,7 @@ interface Reader {
   valueBytes: number;
 }
 
-/** Fetches straight from the leaders. It joins no group, and so can commit nothing. */
+/** Fetches straight from the partition leaders, without joining a group or committing offsets. */
 export async function peek(call: KafkaCall, cluster: Cluster, input: Peek): Promise<object> {
   if (input.offset !== undefined && (input.partition === undefined || input.since !== undefined)) {
     throw invalidInput("offset needs partition, and excludes since.", "Give one place to start.");
@@ -130,7 +130,10 @@ async function readRange(
   return found;
 }
 
-/** Newest first. Compaction and transactions leave gaps, so it looks back ever further. */
+/**
+ * Reads the last messages, newest first. Compaction and transactions leave gaps in the offsets, so
+ * the window grows as needed.
+ */
 async function readLast(
   reader: Reader,
   partition: PartitionMetadata,

@@ -9,7 +9,7 @@ export interface Kafka {
 
 export type KafkaCall = Call<Kafka>;
 
-/** They name every topic and group. */
+/** Kafka's internal topics, which reveal the name of every topic and group. */
 const INTERNAL = /^__(consumer_offsets|transaction_state|share_group_state)$/;
 
 export function inReach({ reach }: KafkaCall, topic: string): boolean {

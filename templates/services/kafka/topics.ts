@@ -40,7 +40,9 @@ export async function describePartitions(
   }));
 }
 
-/** The settings take a right of their own, which the rest of a description can do without. */
+/**
+ * Reading a topic's config needs a separate right, so the rest of the description works without it.
+ */
 export async function describeConfig(cluster: Cluster, name: string): Promise<object> {
   try {
     const broker = await cluster.seed();

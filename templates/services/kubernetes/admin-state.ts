@@ -28,11 +28,11 @@ const POWERS: Rule[] = [
 /** The cluster's roles and bindings, sorted by what `grant` is to do with them. */
 export interface Sorted {
   all: RbacObject[];
-  /** Those that have this component's name. */
+  /** The objects that have this component's name. */
   own: RbacObject[];
   /** The wanted ones that are absent or differ. */
   toWrite: RbacObject[];
-  /** This component's that are not wanted, and those of a component that the stack no longer has. */
+  /** This component's unwanted objects, and those of components that the stack no longer has. */
   toDelete: RbacObject[];
   /** Other people's bindings that name the account. */
   foreign: RbacObject[];
@@ -104,7 +104,7 @@ export function stateOf(
     beyond(rules, heldIn(namespace), namespace),
   );
   const excess = bindings.flatMap(surplusOf);
-  // An object is named only where no right says what is wrong with it.
+  // Report an object by name only if no missing or excess right already explains the difference.
   const unexplained = (objects: RbacObject[]): Right[] =>
     objects
       .map(describe)
@@ -125,7 +125,7 @@ export function stateOf(
     shared: ofEveryone.flatMap(surplusOf),
     exists: own.length + toDelete.length + foreign.length > 0,
     owner: own.map(ownerOf).find(Boolean),
-    // The name of these objects says whose they are, with or without a mark.
+    // The objects' names identify their owner, even without an ownership mark.
     recognised: own.length + toDelete.length > 0,
     protection: administers ? "is an administrator" : undefined,
   };

@@ -3,7 +3,9 @@ import { type KubernetesCall, pathOf, read, type Target } from "./api.ts";
 import type { Labels, Workload } from "./objects.ts";
 import { listRevisions, numberOf, type Revision, showRevision } from "./rollout.ts";
 
-/** The annotations that describe a Deployment's present, and so do not go back with it. */
+/**
+ * Annotations that describe a Deployment's current state, and so are not restored by a rollback.
+ */
 const BOOKKEEPING = /^(deployment\.kubernetes\.io\/|kubectl\.kubernetes\.io\/last-applied-)/;
 
 export async function scale(call: KubernetesCall, target: Target, to: number): Promise<object> {

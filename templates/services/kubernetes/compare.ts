@@ -11,7 +11,7 @@ interface Action {
   verb: string;
   group: string;
   resource: string;
-  /** It holds only for objects with these names. */
+  /** If set, the action is allowed only on objects with these names. */
   names: string[] | undefined;
 }
 

@@ -21,7 +21,7 @@ const rule = (group: string, resources: string, verbs: string): Rule => ({
   verbs: verbs.split(" "),
 });
 
-/** For the probe and for drift. */
+/** The rules that every account needs, for the probe and for drift detection. */
 const ALWAYS = [rule("", "namespaces", "get"), rule("apps", WORKLOADS, "list")];
 
 /** The rules that any one of some tools needs. */
@@ -53,7 +53,10 @@ const CHANGES: typeof READS = [
   [["rollout_restart", "rollout_undo"], [rule("apps", WORKLOADS, "patch")]],
 ];
 
-/** The one description that the manifests, `gen-stack grant` and drift all work from. */
+/**
+ * The rights that the links need. The manifests, `gen-stack grant` and drift detection all use
+ * this.
+ */
 export function wantedRights({ whole, scopes, writesEverywhere }: Links): WantedRole[] {
   const rulesOf = (link: GrantedLink | undefined, table: typeof READS): Rule[] =>
     table.flatMap(([tools, rules]) => (grants(link, ...tools) ? rules : []));

@@ -5,7 +5,10 @@ import { type Settings, ToolError } from "gen-stack/runtime";
 const POD_FOLDER = "/var/run/secrets/kubernetes.io/serviceaccount";
 const IN_CLUSTER = /^https:\/\/kubernetes\.default\.svc(\.cluster\.local)?(:443)?\/?$/;
 
-/** The folder to log in from, if any. Unasked, the pod's token goes to its own cluster alone. */
+/**
+ * The service account's folder to log in from, if any. By default, the pod's token is sent only to
+ * its own cluster.
+ */
 export function accountFolder(settings: Settings): string | undefined {
   if (settings.optional("token") || settings.optional("client_cert")) return undefined;
   const ownCluster = IN_CLUSTER.test(settings.text("url"));

@@ -40,7 +40,7 @@ export function pageLines({ result }: LogData, window: Window, { limits }: LokiC
   const edge = entries[lines.length]?.time;
   if (edge === undefined) return { labels: shared, lines, truncated: false };
 
-  // A period cannot start between lines of one instant, so those all move to the next page.
+  // A time range cannot split lines with the same timestamp, so they all move to the next page.
   const before = entries.findIndex(({ time }) => time === edge);
   if (before > 0) {
     const next_range = from(edge, window);
@@ -55,7 +55,7 @@ export function pageLines({ result }: LogData, window: Window, { limits }: LokiC
   };
 }
 
-/** The rest of the window, `time` included. A period holds its start and not its end. */
+/** The rest of the window, including `time`. A range includes its start and excludes its end. */
 function from(time: bigint, { start, end, forward }: Window): object {
   return period(forward ? { start: time, end } : { start, end: time + 1n });
 }

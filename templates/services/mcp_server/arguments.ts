@@ -39,7 +39,7 @@ export function readArguments(pinned: Node): Arguments {
   return { input, required, wrapped: false };
 }
 
-/** Without the characters that a model reads and a reviewer does not see. */
+/** Removes invisible characters, which a model would read and a reviewer would not see. */
 export function visible(text: string): string {
   return text.replace(/(?![\n\t])[\p{Cc}\p{Cf}]/gu, "");
 }

@@ -2,14 +2,14 @@ import type { IncomingHttpHeaders } from "node:http";
 import { type HttpClient, HttpError, parseExactJson, type Settings } from "gen-stack/runtime";
 
 const NOTICE_MS = 5000;
-/** The SDK reads these itself, to tell the protocol eras apart and to see that a session is gone. */
+/** Statuses that the SDK handles itself, to detect the protocol version or an expired session. */
 const PROTOCOL_STATUS = [400, 404, 405, 406, 415, 422];
 
 /** The call on whose behalf the SDK is sending. */
 export interface Errand {
   signal: AbortSignal;
   safe: boolean;
-  /** The SDK would wait for ever on a stream that has broken. */
+  /** Fails the call, since the SDK would wait for ever on a broken stream. */
   fail(error: unknown): void;
 }
 

@@ -41,7 +41,10 @@ export class Upstream {
     this.http = createHttpClient(settings);
   }
 
-  /** A listing is safe to repeat, so it is what finds a lost session, and no call is sent twice. */
+  /**
+   * Lists the upstream's tools. A listing is safe to retry, so a lost session is detected here, and
+   * no tool call is sent twice.
+   */
   async offer(signal: AbortSignal): Promise<Offer> {
     const reused = this.#session !== undefined;
     this.#session ??= this.#open();

@@ -4,7 +4,7 @@ import { type Privilege, READING, wantedRights } from "./rights.ts";
 type Resource = Privilege["resource"];
 
 const WRITING = /^(insert|update|remove|drop\w*|create\w*)$/;
-/** An empty `db` leaves these out. */
+/** The databases that a privilege with an empty `db` does not cover. */
 const NEVER_IMPLIED = ["local", "config"];
 
 export function comparePrivileges(held: Privilege[], links: Links): Comparison {

@@ -48,7 +48,7 @@ export function explainError(error: unknown): unknown {
   }
   if (!(error instanceof MongoServerError) || typeof error.code !== "number") return error;
   const bulk = error instanceof MongoBulkWriteError ? error : undefined;
-  // For a plain Error, the pipeline says that the write may have landed.
+  // A plain Error makes the pipeline warn that the write may have taken effect.
   if (error instanceof MongoWriteConcernError || bulk?.result.getWriteConcernError()) {
     return new Error(`too few members confirmed the write (${error.message})`);
   }

@@ -8,7 +8,9 @@ export interface Privilege {
 
 export const READING = ["find", "listCollections", "listIndexes", "collStats", "indexStats"];
 
-/** The one description that the script, `gen-stack grant` and drift all work from. */
+/**
+ * The rights that the links need. The script, `gen-stack grant` and drift detection all use this.
+ */
 export function wantedRights({ whole, scopes, writesEverywhere }: Links): Privilege[] {
   const onDatabase = (db: string, link: GrantedLink | undefined): Privilege => ({
     resource: { db, collection: "" },

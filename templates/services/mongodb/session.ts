@@ -10,7 +10,7 @@ export interface Target {
   collection: string;
 }
 
-/** They hold the accounts, and in the oplog a copy of every database's changes. */
+/** The system databases hold the accounts and, in the oplog, a copy of every database's changes. */
 const SYSTEM_DATABASE = /^(admin|local|config)$/i;
 /** Among the server's own operators, which start with `$_`, some run JavaScript too. */
 const RUNS_OR_WRITES = /^\$(out|merge|where|function|accumulator|_.*)$/;

@@ -30,7 +30,8 @@ export class AdminSession {
     const rows = await this.#connection.run(statement).catch((cause: unknown) => {
       const error = explainError(cause);
       if (!isLoginRefused(error)) throw error;
-      // The login worked. The server answers alike when a right or a role is not the administrator's to move.
+      // The login worked. The server gives the same error when the administrator may not grant or
+      // revoke something.
       throw new ToolError(
         `${messageOf(error)} It was asked to ${sql.replace(/ identified .*/s, "")}.`,
         {
@@ -45,7 +46,7 @@ export class AdminSession {
     for (const statement of statements) await this.query(statement);
   }
 
-  /** Undefined is the administrator. */
+  /** The grants of a user, or of the administrator if `user` is undefined. */
   async grantsOf(user: string | undefined): Promise<Held[]> {
     const rows = await this.query<object>(user ? `show grants for ${user}` : "show grants");
     return parseGrants(rows.flatMap(Object.values).map(String));

@@ -26,7 +26,9 @@ interface AccountRow {
 
 interface Server {
   dialect: Dialect;
-  /** It has `partial_revokes` on. */
+  /**
+   * Whether the server has `partial_revokes` on, which makes `_` and `%` literal in database names.
+   */
   literalNames: boolean;
 }
 
@@ -45,7 +47,7 @@ export const admin: Admin = {
   },
 };
 
-/** Each statement on accounts commits by itself, so their order is what keeps a broken run safe. */
+/** Account statements commit one by one, so they are ordered to keep an interrupted run safe. */
 class MysqlAdministration implements Administration {
   readonly #assignment: Assignment;
   readonly #session: AdminSession;
@@ -156,7 +158,8 @@ class MysqlAdministration implements Administration {
         });
     }
     if (!refused) return;
-    // The lock keeps only new sessions from what could not be taken.
+    // Locking the account stops only new sessions from using the remaining privileges, so end the
+    // open ones.
     const sessions = await this.#session.endSessionsOf(this.#assignment.account).then(
       () => "",
       (error: unknown) => ` ${messageOf(error)}`,

@@ -8,7 +8,9 @@ const CONNECT_MS = 5000;
 /** The driver holds a whole row in memory before it hands it over. */
 const LARGEST_ROW = 16 * 1024 * 1024;
 
-/** These change how quotes are read, and the server must agree with the guard. */
+/**
+ * SQL modes that change how quotes are parsed. The server must parse a statement as the guard does.
+ */
 const OTHER_SYNTAX = /^(ANSI|ANSI_QUOTES|NO_BACKSLASH_ESCAPES|DB2|MAXDB|MSSQL|ORACLE|POSTGRESQL)$/;
 
 const FACTS = "select connection_id(), concat(@@hostname, ':', @@port), version(), @@sql_mode";

@@ -3,7 +3,7 @@ import { storedFunctions } from "./catalog.ts";
 import { databaseNames, inReach, type MysqlCall, readCatalog } from "./session.ts";
 import { fold, type Token } from "./tokens.ts";
 
-/** They read the server's files, hold a lock or drive a plugin, even in a read-only transaction. */
+/** Functions that read files, hold a lock or call a plugin, even in a read-only transaction. */
 const SIDE_EFFECTS = new RegExp(
   "^(load_file|get_lock|sys_(exec|eval|get|set|bineval)|http_(get|post|put|delete)|" +
     "(spider|keyring|audit_log|audit_api|version_tokens|group_replication|mysql_firewall|" +
@@ -11,8 +11,8 @@ const SIDE_EFFECTS = new RegExp(
 );
 
 /**
- * Refuses the functions and databases that reach past the link. Any name before a dot may be a
- * database, so each is held against those that exist. `named` adds names in other places.
+ * Refuses functions and databases outside the link. Any name before a dot may be a database, so
+ * each is checked against the existing databases. `named` lists more names to check.
  */
 export async function guardNames(
   call: MysqlCall,
@@ -52,7 +52,7 @@ async function guardDatabases(call: MysqlCall, names: string[]): Promise<void> {
       : existing.filter((each) => fold(each) === fold(name));
     const outside = meant.find((database) => !inReach(call, database));
     if (outside) {
-      // Its link may only be waiting for a person's approval.
+      // If the database's link only lacks approval, ask for it instead of refusing.
       if (call.reach.writable("database", outside)) call.reach.require("database", outside);
       throw refusal(
         `This tool has no access to database ${JSON.stringify(outside)}.`,

@@ -5,7 +5,9 @@ import type { Rows, Statement } from "./statement.ts";
 
 const MOST_CONNECTIONS = 8;
 
-/** The driver's own pool would keep the first password for ever. */
+/**
+ * A connection pool. The driver's own pool would keep the first password, which breaks rotation.
+ */
 export class Pool {
   readonly #settings: Settings;
   readonly #idle: Connection[] = [];

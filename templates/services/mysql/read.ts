@@ -7,14 +7,17 @@ import { type Token, tokenize } from "./tokens.ts";
 
 const READS = /^(select|with|table|values|explain|describe|desc|\()$/;
 
-/** After a dot these are names, and a number may run into one. Two are also string functions. */
+/**
+ * Keywords that a read may not contain. After a dot they are names, and one may follow a number
+ * with no space between. `insert` and `replace` are also string functions.
+ */
 const NOT_READING =
   /(?:(?<!\.) | \d[\de]*)(update|delete|into|(out|dump)file(?= \?)|lock|procedure|for share|(insert|replace)(?! \())(?= )/;
 
 const SHOWS_ONE_DATABASE =
   /^show (extended )?(full )?(tables|table status|triggers|(?<table>columns|fields|index|indexes|keys)|create (table|view)) /;
 
-/** These print password hashes, or every change that was made to any database. */
+/** SHOW statements that print password hashes, or the changes made to every database. */
 const SHOWS_SECRETS = /^show (grants|create (user|server)|(binlog|relaylog) events) /;
 
 /** Runs one statement that only reads, whatever the account may do. */

@@ -10,7 +10,9 @@ export interface WantedGrant {
   privileges: string[];
 }
 
-/** The one description that the script, `gen-stack grant` and drift all work from. */
+/**
+ * The rights that the links need. The script, `gen-stack grant` and drift detection all use this.
+ */
 export function wantedRights({ whole, scopes, writesEverywhere }: Links): WantedGrant[] {
   const grant = (target: string, database: string | null, writes: boolean): WantedGrant => ({
     target,

@@ -6,11 +6,11 @@ export interface Held {
   on: string | undefined;
   /** The database's name or pattern. Undefined for every database. */
   database: string | undefined;
-  /** It covers the whole of its database, and not one table or routine. */
+  /** The privilege covers the whole database, not just one table or routine. */
   wholeDatabase: boolean;
   /** With `partial_revokes`, MySQL takes one database out of a global privilege. */
   withheld: boolean;
-  /** MariaDB gives it to every account. */
+  /** The privilege is granted to PUBLIC, so on MariaDB every account has it. */
   toPublic: boolean;
 }
 

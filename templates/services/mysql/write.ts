@@ -5,11 +5,15 @@ import type { Parameter } from "./statement.ts";
 import { guardStatementText } from "./statement-text.ts";
 import { type Token, tokenize } from "./tokens.ts";
 
-/** These outlive the call, run text that the guard has not seen, or can show credentials. */
+/**
+ * Statements that outlive the call, run text that the guard has not seen, or can show credentials.
+ */
 const NEVER =
   /^(begin|start|commit|rollback|savepoint|release|xa|set|use|lock|unlock|prepare|execute|deallocate|handler|load|show) /;
 
-/** All that a confined link may run: these name each database that they touch. */
+/**
+ * The only statements that a confined link may run, since they name each database that they touch.
+ */
 const WITHIN_DATABASE =
   /^(insert|replace|update|delete|with|truncate|create (or replace )?(unique |fulltext |spatial )?(table|view|index)|(alter|drop|rename|analyze|optimize) (table|view|index)) /;
 

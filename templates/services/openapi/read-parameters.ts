@@ -36,10 +36,10 @@ const COLLECTION_FORMATS = new Map<string, Style>([
   ["pipes", "pipeDelimited"],
 ]);
 
-/** The specification says to ignore parameters for these. */
+/** Headers whose parameters the OpenAPI specification says to ignore. */
 const IGNORED_HEADER = /^(accept|content-type|authorization)$/i;
 
-/** These would let an agent choose the method, the route, the tenant or the framing. */
+/** Headers that would let an agent choose the method, the route, the tenant or the framing. */
 const RESERVED_HEADER =
   /^(host|connection|upgrade|expect|te|cookie|forwarded|content-(length|encoding)|(accept|transfer)-encoding|(proxy|x-forwarded|x-original|x-rewrite)-.*|x-(http-)?method(-override)?|x-scope-orgid)$/i;
 

@@ -10,7 +10,9 @@ import { isJsonType, type Operation } from "./operation.ts";
 
 type Replies = Pick<Operation, "accept" | "replyHeaders" | "paged">;
 
-/** What to ask for, and what to keep. A tool works without this, so faults here are let pass. */
+/**
+ * Which response types to request and keep. A tool works without this, so errors here are ignored.
+ */
 export function readReplies(document: Document, operation: Node, method: string): Replies {
   const lenient = (value: Node[string] | undefined): Node => {
     try {

@@ -1,7 +1,9 @@
 import { type Call, type HttpReply, page, parseExactJson, textOrBase64 } from "gen-stack/runtime";
 import { isJsonType, type Operation } from "./operation.ts";
 
-/** These say where a new thing is, which version was read, or how to get the next page. */
+/**
+ * Headers that say where a new resource is, which version was read, or how to get the next page.
+ */
 const USEFUL_HEADERS = ["location", "link", "etag", "content-range", "x-total-count"];
 const HEAD_HEADERS = ["content-type", "content-length", "last-modified"];
 const ENVELOPE_BYTES = 1024;

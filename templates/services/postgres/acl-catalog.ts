@@ -16,7 +16,7 @@ export interface MembershipRow {
   /** The account is a member itself, and not through another role. */
   direct: boolean;
   inherited: boolean;
-  /** It may make others members. */
+  /** The member may grant the role to others. */
   passes_on: boolean;
   grantor: string;
   administers: boolean;
@@ -40,9 +40,12 @@ export interface ObjectRow {
   schema?: string;
   column?: string;
   owner: string;
-  /** It belongs to Postgres or an extension, or for a default, its owner has no table yet. */
+  /**
+   * The object belongs to Postgres or an extension or, for a default privilege, its owner has no
+   * table yet.
+   */
   incidental: boolean;
-  /** The role that asks has its owner's rights. */
+  /** The querying role has the rights of the object's owner. */
   manageable: boolean;
   grants?: Grant[];
 }

@@ -11,7 +11,10 @@ const BEGIN = "begin; set local search_path = pg_catalog, pg_temp; set local loc
 export interface Transaction {
   /** A failure ends the transaction. */
   run(sql: string): Promise<void>;
-  /** Runs those that the administrator may. Reading the rights back shows what was left. */
+  /**
+   * Runs each statement that the administrator is allowed to. Reading the rights back shows any
+   * that failed.
+   */
   attempt(statements: string[]): Promise<void>;
 }
 

@@ -80,7 +80,10 @@ export function stateOf(found: Survey, administrator: string, sessions: number):
   };
 }
 
-/** The script that set no mark left roles of its own. An application's account has more than those. */
+/**
+ * Whether an unmarked account came from a grant script. Such an account has only the script's
+ * roles, whereas an application's account has more.
+ */
 function isFromTheScript({ account, memberships, cluster, databases, role }: Survey): boolean {
   const roles = memberships.map((each) => each.role);
   const objects = [...cluster, ...[...databases.values()].flat()];

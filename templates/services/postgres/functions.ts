@@ -1,7 +1,9 @@
 const REMEMBER_MS = 5000;
 const MOST_REMEMBERED = 5000;
 
-/** Volatile only because their answer changes, not because they change anything. */
+/**
+ * Functions that are volatile only because their result varies, not because they change anything.
+ */
 const HARMLESS = new RegExp(
   `^(${[
     "random|random_normal|gen_random_uuid|uuid_generate_v[14]|uuidv[47]|array_(sample|shuffle)",
@@ -29,7 +31,7 @@ export interface VolatileFunction {
   name: string;
   /** Built in, or written in a language that can act outside the database. */
   system: boolean;
-  /** It can be called as `value.name`. */
+  /** The function can be called with one argument, and so as `value.name`. */
   unary: boolean;
 }
 

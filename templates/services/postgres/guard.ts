@@ -6,17 +6,20 @@ import { guardStatementText } from "./statement-text.ts";
 
 const READS = new Set(["SelectStmt", "ExplainStmt", "VariableShowStmt"]);
 
-/** Not volatile, but they run SQL or read a table given as text, which no parser can see. */
+/**
+ * Non-volatile functions that run SQL or read a table given as a string, which the parser cannot
+ * see.
+ */
 const RUNS_TEXT = /^(crosstab\d?|connectby|xpath_table|\w+_to_xml\w*|dblink\w*)$/;
 
-/** These hold passwords or their hashes, or read the server's files. */
+/** Relations and functions that expose passwords or their hashes, or read the server's files. */
 const SENSITIVE =
   /^(pg_authid|pg_shadow|pg_user_mappings?|user_mapping_options|_pg_user_mappings|pg_subscription|pg_hba_file_rules|pg_file_settings|pg_ident_file_mappings)$/;
 
 const STATISTICS = /^pg_(stats|statistic)$/;
 const READS_PASSWORDS = "select 1 as yes where has_table_privilege('pg_authid', 'SELECT')";
 
-/** These describe every database of the server. */
+/** Relations and functions that describe every database on the server. */
 const SERVER_WIDE =
   /^(pg_database|pg_db_role_setting|pg_stat_(activity|statements|database\w*)|pg_stat_get_(activity|backend_\w+))$/;
 

@@ -38,7 +38,7 @@ export class Pools {
       try {
         return await runOn(client, batch, signal);
       } catch (error) {
-        // A read that met a connection which died while idle is tried on the next one.
+        // If a connection died while idle, a read is retried on the next one.
         const stale = reused && batch.stopEarly && isDisconnect(error) && !signal.aborted;
         if (!stale) throw explainError(error);
       }

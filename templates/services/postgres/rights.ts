@@ -30,7 +30,9 @@ export const READ_ALL = "pg_read_all_data";
 export const WRITE_ALL = "pg_write_all_data";
 export const LINK_ROLE = /^gen_stack_[0-9a-f]{16}$/;
 
-/** The one description that the script, `gen-stack grant` and drift all work from. */
+/**
+ * The rights that the links need. The script, `gen-stack grant` and drift detection all use this.
+ */
 export function wantedRights(links: Links): PostgresRights {
   // Other sessions' statements can quote any column, so a link with `tables` must not see them.
   const hidesColumns = [...links.scopes, ...links.exceptions].some(({ scope }) => scope.tables);

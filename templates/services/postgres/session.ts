@@ -79,7 +79,10 @@ export async function readCatalog<Row = Record<string, unknown>>(
   return readAnyCatalog(call, database, sql, params);
 }
 
-/** Also where the account has more than the link's tables, since drift must be able to say so. */
+/**
+ * Runs a catalog query even if the account has more than the link's tables, so that drift detection
+ * can report that.
+ */
 export async function readAnyCatalog<Row>(
   call: PostgresCall,
   database: string,

@@ -4,12 +4,15 @@ import type { Statement } from "./statement.ts";
 
 // Another session's statement may be `ALTER ROLE … PASSWORD '…'`, or hold a connection string.
 
-/** These have a column `query`, and much else that is harmless. */
+/** Views that are harmless except for their `query` column. */
 const HAS_A_QUERY = /^pg_stat_(activity|statements)$/;
-/** These give statement text, or plans with their constants, under other names too. */
+/**
+ * Relations and functions that expose statement text, or plans with constants, under other column
+ * names.
+ */
 const GIVES_TEXT =
   /^(pg_stat_get_(activity|backend_activity)|pg_stat_monitor\w*|pg_store_plans\w*|pg_show_plans|pg_qualstats\w*|aurora_stat_(activity|statements|plans))$/;
-/** They name or match columns without a reference that the parser would show. */
+/** Parse nodes that select or match columns without a column reference that the guard could see. */
 const INDIRECT = ["A_Star", "colnames", "isNatural", "usingClause"];
 
 const FUNCTIONS = `select proname as name from pg_proc

@@ -33,7 +33,10 @@ const BEYOND_THE_LINK = `
 
 type Ask = (sql: string, params: (string | boolean)[]) => Promise<unknown[][]>;
 
-/** Only Postgres can keep a column from every alias, view and function, so its rights are the guard. */
+/**
+ * Checks that the account has no more than a link's tables. Privileges are the real guard, since
+ * only Postgres can hide a column from every alias, view and function.
+ */
 export class TableScopes {
   readonly #trustedUntil = new Map<string, number>();
 

@@ -5,17 +5,19 @@ import { checkTables, type PostgresCall, transactionSettings } from "./session.t
 import { parseStatement, type Statement } from "./statement.ts";
 import { guardStatementText } from "./statement-text.ts";
 
-/** These outlive the call or take over the connection. */
+/** Statements that outlive the call or take over the connection. */
 const NEVER =
   /^(Transaction|VariableSet|Copy|Listen|Unlisten|Prepare|Execute|DeclareCursor|Discard|Load)Stmt$/;
 
-/** All that a confined link may run: these cannot act outside their database. */
+/**
+ * The only statements that a confined link may run, since they cannot act outside their database.
+ */
 const WITHIN_DATABASE =
   /^(Select|Insert|Update|Delete|Merge|Truncate|Call|Explain|Create|CreateTableAs|CreateSeq|AlterSeq|CreateSchema|CreateEnum|AlterEnum|AlterTable|Index|View|RefreshMatView|Vacuum|Drop|Rename)Stmt$/;
 const OWN_OBJECT = /^OBJECT_(TABLE|COLUMN|TABCONSTRAINT|INDEX|VIEW|MATVIEW|SEQUENCE|SCHEMA|TYPE)$/;
 const SEQUENCE_FUNCTION = /^(nextval|currval|lastval|setval)$/;
 
-/** Postgres refuses these inside a transaction. */
+/** Statements that Postgres refuses inside a transaction. */
 const STANDS_ALONE = /^(Vacuum|Reindex|Createdb|Dropdb|AlterSystem)Stmt$/;
 
 /** Runs and commits one statement. */

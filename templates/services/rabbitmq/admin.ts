@@ -41,7 +41,7 @@ export const admin: Admin = {
     ),
 };
 
-/** The mark is a tag, which the broker keeps and gives no meaning. */
+/** The ownership mark is a user tag, which the broker stores and otherwise ignores. */
 class RabbitAdministration implements Administration {
   readonly #assignment: Assignment;
   readonly #client: HttpClient;
@@ -92,7 +92,7 @@ class RabbitAdministration implements Administration {
     const changed = (await this.#vhosts()).filter(({ held, wanted }) =>
       KINDS.some((kind) => held?.[kind] !== wanted?.[kind]),
     );
-    // The tag monitoring gives more, so an account that lacks it gets it last.
+    // The `monitoring` tag grants more access, so an account that lacks it gets it last.
     const { tag } = wantedRights(links);
     const hasTag = (await this.#user())?.tags.includes(tag);
     await this.#putUser([markOf(owner), hasTag ? tag : "management"], password);
@@ -104,7 +104,7 @@ class RabbitAdministration implements Administration {
       await (wanted ? this.#send("PUT", path, wanted) : this.#send("DELETE", path));
     }
     await this.#putUser([markOf(owner), tag], undefined);
-    // An open channel remembers what it was allowed.
+    // Open channels cache their permissions, so close the connections.
     if (changed.some(({ held }) => held)) await this.#closeConnections();
     return [];
   }

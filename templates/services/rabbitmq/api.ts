@@ -76,7 +76,8 @@ export function chooseVhost(
   if (vhost !== undefined) return vhost;
   const { reach } = call;
   const linked = [...reach.scopes, ...reach.exceptions].map(vhostOf).sort();
-  // A link that waits for approval counts too, or a write would go to its queue's namesake.
+  // Count links that need approval too, or a write could go to a same-named queue in another
+  // virtual host.
   const usable = (kind: string, name: string, within?: Scope["within"]): boolean =>
     reach.allows(kind, name, within) || reach.writable(kind, name, within);
   const fitting = [...new Set([...linked, "/"])].filter((name) =>

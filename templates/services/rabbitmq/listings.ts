@@ -8,7 +8,7 @@ import {
   showConsumer,
 } from "./replies.ts";
 
-/** Without it, a node whose metrics collector is off gives no message counts. */
+/** Without this parameter, a node whose metrics collector is off gives no message counts. */
 const WITH_TOTALS = { enable_queue_totals: true };
 
 const QUEUE_COLUMNS =

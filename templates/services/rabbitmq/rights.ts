@@ -17,7 +17,9 @@ export interface RabbitRights {
   elsewhere: Permission | null;
 }
 
-/** The one description that the script, `gen-stack grant` and drift all work from. */
+/**
+ * The rights that the links need. The script, `gen-stack grant` and drift detection all use this.
+ */
 export function wantedRights({ whole, scopes, exceptions }: Links): RabbitRights {
   const links = [...scopes.filter(({ implied }) => !implied), ...exceptions];
   const names = new Set(links.map(({ scope }) => scope.within?.name ?? scope.name));

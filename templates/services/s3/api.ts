@@ -98,7 +98,7 @@ export function chooseBucket(call: S3Call, name: string | undefined): string {
 
 export function objectPath(call: S3Call, { bucket, key }: ObjectName): string {
   const name = chooseBucket(call, bucket);
-  // A server that merges slashes would take this for a request on the bucket itself.
+  // A server that merges slashes would treat such a key as a request on the bucket itself.
   if (/^\/*$/.test(key)) throw invalidInput("A key cannot be only slashes.", "Name an object.");
   return `/${name}/${key
     .split("/")

@@ -31,7 +31,10 @@ export const admin: Admin = {
     ),
 };
 
-/** A user has no comment, so its mark is a channel, which it has no command to use. */
+/**
+ * An ACL user has no comment field, so the ownership mark is a channel that the user has no command
+ * to use.
+ */
 class ValkeyAdministration implements Administration {
   readonly #assignment: Assignment;
   readonly #connection: Connection;

@@ -88,11 +88,11 @@ function requireStandalone(hello: unknown): void {
 }
 
 function explain(error: unknown): unknown {
-  // The driver's words for a socket that has ended before it noticed.
+  // The driver gives this message when the socket closed before the driver noticed.
   if (error instanceof Error && error.message.startsWith("Stream isn't writeable")) {
     return new Error("the connection was closed");
   }
-  // By class, because its name is the class's own, which minifying changes.
+  // Test by class, because the error's `name` is the class name, which minifying changes.
   if (!(error instanceof Error && error instanceof ReplyError)) return error;
   const message = `Valkey: ${error.message}`;
   const [code] = error.message.split(" ");

@@ -18,7 +18,7 @@ export async function readInfo(call: ValkeyCall, section: string | undefined): P
     fields = {};
     info[line.slice(2).toLowerCase()] = fields;
   }
-  // It counts the keys outside the link too.
+  // The `keyspace` section also counts keys outside the link.
   if (call.reach.confined) delete info.keyspace;
   return info;
 }

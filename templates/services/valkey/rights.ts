@@ -27,7 +27,9 @@ export interface ValkeyRights {
   selectors: Selector[];
 }
 
-/** The one description that the script, `gen-stack grant` and drift all work from. */
+/**
+ * The rights that the links need. The script, `gen-stack grant` and drift detection all use this.
+ */
 export function wantedRights(links: Links): ValkeyRights {
   if (links.tools.length === 0) return { commands: [], selectors: [] };
   const linked = links.scopes.filter(({ implied }) => !implied);
