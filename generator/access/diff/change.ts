@@ -50,9 +50,9 @@ function compareItem<Item extends object>(
   is: Item,
   { subject, worded, changed }: Wording<Item>,
 ): Finding[] {
-  const ruled = changed?.(was, is);
-  const findings = [...unworded(subject(is), was, is, worded), ...(ruled ?? [])];
-  return findings.length > 0 || !ruled ? findings : unworded(subject(is), was, is);
+  const ruleFindings = changed?.(was, is);
+  const findings = [...unworded(subject(is), was, is, worded), ...(ruleFindings ?? [])];
+  return findings.length > 0 || !ruleFindings ? findings : unworded(subject(is), was, is);
 }
 
 /**

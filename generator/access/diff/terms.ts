@@ -6,18 +6,18 @@ import { compareLists, type Finding, narrow, neutral, show, unworded, widen } fr
 type Link = AccessFile["links"][number];
 type Side = Reviewed;
 
-const WORDED = ["scope", "expires", "reason"];
+const DESCRIBED_FIELDS = ["scope", "expires", "reason"];
 
 /** Compares the links' expiries and reasons. What a link grants is reported under `tools`. */
 export function compareLinks(before: Side, after: Side, scopes: ScopeIndex): Finding[] {
   const own = compareLists(linksOf(before), linksOf(after), ({ scope }) => scope, {
     added: (is) => [
       ...describeNewTerm(`the link to ${is.scope}`, is),
-      ...unworded(`on the link to ${is.scope},`, {}, is, WORDED),
+      ...unworded(`on the link to ${is.scope},`, {}, is, DESCRIBED_FIELDS),
     ],
     removed: () => [],
     subject: ({ scope }) => `on the link to ${scope},`,
-    worded: WORDED,
+    worded: DESCRIBED_FIELDS,
     changed: (was, is) => compareTerms(`the link to ${is.scope}`, was, is),
   });
   return [...own, ...outlivedLinks(before, after, scopes)];

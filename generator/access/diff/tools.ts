@@ -8,7 +8,7 @@ import { changedFields, neutral, unworded, widen } from "./change.ts";
 import type { Lead } from "./grants.ts";
 import { compareGrants } from "./grants.ts";
 
-const WORDED = [
+const DESCRIBED_FIELDS = [
   "name",
   "writes",
   "grants",
@@ -49,10 +49,10 @@ interface Side {
 }
 
 /** `grantsChanged` means that a change of grants was reported, which explains a new description. */
-function compareTool(before: Side, after: Side, moved: boolean): Finding[] {
+function compareTool(before: Side, after: Side, grantsChanged: boolean): Finding[] {
   const { tool: was } = before;
   const { tool: is } = after;
-  const findings = unworded("in tools,", was, is, WORDED);
+  const findings = unworded("in tools,", was, is, DESCRIBED_FIELDS);
   if (!isDeepStrictEqual(was.definition, is.definition)) {
     const fields =
       isRecord(was.definition) && isRecord(is.definition)
@@ -68,13 +68,13 @@ function compareTool(before: Side, after: Side, moved: boolean): Finding[] {
     if (before.file.shell !== after.file.shell && !is.definition) return findings;
     const asReads = widen("tools now count as reads, which need no approval and no right to write");
     if (!is.writes) return [...findings, asReads];
-    return moved ? findings : [...findings, widen("tools now count as writes")];
+    return grantsChanged ? findings : [...findings, widen("tools now count as writes")];
   }
   if (was.destructive && !is.destructive) {
     return [...findings, widen("tools no longer tell clients that they are destructive")];
   }
   const hints = was.destructive !== is.destructive || was.idempotent !== is.idempotent;
-  const words = !moved && (was.title !== is.title || was.description !== is.description);
+  const words = !grantsChanged && (was.title !== is.title || was.description !== is.description);
   return hints || words ? [...findings, neutral("tools are described anew")] : findings;
 }
 

@@ -7,7 +7,7 @@ import { readWithinLimits } from "./limits.ts";
 import type { Findings } from "./workload.ts";
 
 /** Supporting kinds that never become components, and so are not reported as left out. */
-const PLUMBING =
+const SUPPORTING_KINDS =
   /^(ConfigMap|Secret|Namespace|ServiceAccount|(Cluster)?Role(Binding)?|PersistentVolume(Claim)?|PodDisruptionBudget|NetworkPolicy|HorizontalPodAutoscaler)$/;
 
 function isWorkload(resource: Resource): boolean {
@@ -29,7 +29,7 @@ export function readKubernetes(resources: Resource[]): Findings {
       readManaged(resource, members) ?? readPod(resource, place(servicesOf(resource, near)), near)
     );
   });
-  const left = resources.filter((each) => !placed.has(each) && !PLUMBING.test(each.kind));
+  const left = resources.filter((each) => !placed.has(each) && !SUPPORTING_KINDS.test(each.kind));
   const notes = [...groupBy(left, ({ kind }) => kind.replace(/\..*/s, ""))].map(([kind, all]) => {
     const why = kind === "Service" ? "selects no workload in the files" : "is not imported";
     return `${kind} ${all.map(({ name }) => name).join(", ")} ${why}.`;

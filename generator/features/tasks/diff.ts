@@ -10,7 +10,7 @@ import {
 import { type TaskAccess, whenItRuns } from "./render.ts";
 
 /** The fields that `compareTask` describes. A change to any other counts as widening. */
-const WORDED = ["mode", "cron", "at_start", "after", "writes", "tools", "agent", "mail"];
+const DESCRIBED_FIELDS = ["mode", "cron", "at_start", "after", "writes", "tools", "agent", "mail"];
 
 /** A change counts as widening unless it only takes something away. */
 export function compareTasks(before: TaskAccess[], after: TaskAccess[]): Finding[] {
@@ -19,7 +19,7 @@ export function compareTasks(before: TaskAccess[], after: TaskAccess[]): Finding
     added: (task) => widen(introduce(task)),
     removed: ({ name }) => narrow(`the task ${name} is gone`),
     subject: ({ name }) => `in the task ${name},`,
-    worded: WORDED,
+    worded: DESCRIBED_FIELDS,
     changed: compareTask,
   });
 }
@@ -39,8 +39,8 @@ function introduce(task: TaskAccess): string {
 
 function compareTask(was: TaskAccess, is: TaskAccess): Finding[] {
   const task = `the task ${is.name}`;
-  const then = whenItRuns(was);
-  const now = whenItRuns(is);
+  const oldSchedule = whenItRuns(was);
+  const newSchedule = whenItRuns(is);
   const fields = [
     ...changedFields(was.agent ?? {}, is.agent ?? {}).map((field) => `its agent's ${field}`),
     ...changedFields(was.mail ?? {}, is.mail ?? {}),
@@ -61,7 +61,9 @@ function compareTask(was: TaskAccess, is: TaskAccess): Finding[] {
       (tools) => widen(`${task} can now call ${tools}`),
       (tools) => narrow(`${task} can no longer call ${tools}`),
     ),
-    ...(then === now ? [] : [widen(`${task} now runs ${now}, not ${then}`)]),
+    ...(oldSchedule === newSchedule
+      ? []
+      : [widen(`${task} now runs ${newSchedule}, not ${oldSchedule}`)]),
     ...(fields.length > 0 ? [widen(`in ${task}, ${fields.join("; ")}`)] : []),
   ];
 }

@@ -103,15 +103,15 @@ function readLink(context: Context, path: Path, entry: LinkEntry): Link[] {
     const fix = "Remove it: other links only describe the stack.";
     source.error([...path, key], `Only a link from ${MCP} takes ${key}.`, fix, "key");
   }
-  const one = from.component.type;
-  const other = to.component.type;
+  const fromType = from.component.type;
+  const toType = to.component.type;
   if (from.text === to.text) {
     source.error([...path, "to"], `${to.text} is linked to itself.`, "Remove the link.");
-  } else if (!catalog.targetsOf(one).includes(other.category)) {
-    const fix = catalog.targetsOf(other).includes(one.category)
+  } else if (!catalog.targetsOf(fromType).includes(toType.category)) {
+    const fix = catalog.targetsOf(toType).includes(fromType.category)
       ? `Did you mean from: ${to.text}, to: ${from.text}? A link starts at the one that connects.`
-      : `A ${one.category} may link to: ${catalog.targetsOf(one).join(", ")}.`;
-    source.error([...path, "to"], `There is no link of type ${one.name}-${other.name}.`, fix);
+      : `A ${fromType.category} may link to: ${catalog.targetsOf(fromType).join(", ")}.`;
+    source.error([...path, "to"], `There is no link of type ${fromType.name}-${toType.name}.`, fix);
   }
   return [{ from, to }];
 }

@@ -19,7 +19,7 @@ export function oidc(settings: Settings): Extension {
     const { client_id = "", client_secret = "", exchanges } = settings;
     environment.protectIn(client_secret);
     // Resolved lazily: only HTTP needs the issuer and audience, so stdio can start without them.
-    const known = lazy(() => {
+    const resolved = lazy(() => {
       const issuer = environment.resolve(settings.issuer);
       const audience = environment.resolve(settings.audience);
       const resource = new URL(
@@ -42,7 +42,7 @@ export function oidc(settings: Settings): Extension {
     });
 
     const exchanger = {
-      endpoint: async () => (await known().endpoints()).token,
+      endpoint: async () => (await resolved().endpoints()).token,
       authorization(): string {
         const pair = [client_id, client_secret].map((part) =>
           encodeURIComponent(environment.resolve(part)),
@@ -60,8 +60,8 @@ export function oidc(settings: Settings): Extension {
       path: /^\/\.well-known\/oauth-protected-resource(\/.*)?$/,
       async answer() {
         const document = {
-          resource: known().resource,
-          authorization_servers: [known().issuer],
+          resource: resolved().resource,
+          authorization_servers: [resolved().issuer],
           scopes_supported: Object.values(SCOPES),
           bearer_methods_supported: ["header"],
         };
@@ -71,8 +71,8 @@ export function oidc(settings: Settings): Extension {
     return {
       routes: [metadata],
       tokens: {
-        identify: (token) => known().tokens.identify(token),
-        challenge: (...details) => known().tokens.challenge(...details),
+        identify: (token) => resolved().tokens.identify(token),
+        challenge: (...details) => resolved().tokens.challenge(...details),
       },
     };
   };

@@ -5,7 +5,7 @@ import { named, type TasksCall, taskToStart } from "./service.ts";
 import { chainOf } from "./settings.ts";
 
 /** The fraction of a call's time limit to spend waiting for the run, leaving time to respond. */
-const PATIENCE = 0.8;
+const WAIT_FRACTION = 0.8;
 
 /** Starts a task and waits briefly for it. The run continues after the call has returned. */
 export async function runNow(call: TasksCall, name: string, follow: boolean): Promise<object> {
@@ -13,7 +13,7 @@ export async function runNow(call: TasksCall, name: string, follow: boolean): Pr
   const task = taskToStart(client, name);
   requireAllOf(call, follow ? chainOf([task], client.settings.tasks) : [task]);
   const { results, ended } = client.start(task, `by ${caller.name}`, follow);
-  const waited = sleep(limits.timeout_seconds * 1000 * PATIENCE, false, { ref: false });
+  const waited = sleep(limits.timeout_seconds * 1000 * WAIT_FRACTION, false, { ref: false });
   const finished = await Promise.race([ended.then(() => true), waited]);
   const [first] = results;
   if (first?.status === "skipped") {

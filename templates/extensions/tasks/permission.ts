@@ -7,7 +7,7 @@ import type { Task } from "./settings.ts";
 
 const WITHHELD = "The output comes from tools that this caller may not call.";
 
-function meets({ client, caller }: TasksCall, { tools, write }: Needs): boolean {
+function hasPermissions({ client, caller }: TasksCall, { tools, write }: Needs): boolean {
   const permitted = tools.every((tool) => client.runtime.pipeline.permits(caller, tool));
   return permitted && (!write || caller.access === "write");
 }
@@ -19,7 +19,7 @@ function meets({ client, caller }: TasksCall, { tools, write }: Needs): boolean 
 export function requireAllOf(call: TasksCall, tasks: Task[]): void {
   for (const task of tasks) {
     const tools = call.client.runtime.pipeline.list(callerOf(task)).map(({ name }) => name);
-    if (meets(call, { tools, write: task.mode === "act" })) continue;
+    if (hasPermissions(call, { tools, write: task.mode === "act" })) continue;
     throw refusal(
       `The task ${task.name} has tools that this caller may not call.`,
       "Nothing was changed. Use a key that has every tool of the task and of those that follow it.",
@@ -31,6 +31,6 @@ export function requireAllOf(call: TasksCall, tasks: Task[]): void {
 export function shown(call: TasksCall, result: Run | Skip): object {
   if (result.status === "skipped") return result;
   const { needs, output, error, calls, writes, ...facts } = result;
-  if (meets(call, needs)) return { ...facts, error, output, calls, writes };
+  if (hasPermissions(call, needs)) return { ...facts, error, output, calls, writes };
   return { ...facts, withheld: WITHHELD };
 }

@@ -9,7 +9,7 @@ import { HttpRefusal, readJson, requireMethod, sendJson } from "./http-messages.
 import type { Peer } from "./mcp-shapes.ts";
 import { asPlainRequest, LEGACY_VERSIONS, shortcut } from "./shortcut.ts";
 
-const hangUps = new WeakMap<Socket, AbortSignal>();
+const disconnectSignals = new WeakMap<Socket, AbortSignal>();
 
 /** Answers `POST /mcp`. */
 export async function answerMcp(
@@ -25,7 +25,7 @@ export async function answerMcp(
   const peer: Peer = { caller, transport: "http", traceparent: traceparent?.toString() };
   const legacy = version === undefined || LEGACY_VERSIONS.includes(`${version}`);
   const plain = legacy ? asPlainRequest(body) : undefined;
-  const reply = plain && shortcut(runtime, peer, plain, hangUpOf(request.socket));
+  const reply = plain && shortcut(runtime, peer, plain, disconnectSignal(request.socket));
   if (reply === undefined) {
     const { answerWithSdk } = await import("./http-sdk.ts");
     return answerWithSdk(runtime, peer, { request, body }, response);
@@ -39,14 +39,14 @@ export async function answerMcp(
  * A signal that aborts when the socket closes. Clients cancel by disconnecting, so all requests on
  * one connection share the signal.
  */
-function hangUpOf(socket: Socket): AbortSignal {
-  const known = hangUps.get(socket);
+function disconnectSignal(socket: Socket): AbortSignal {
+  const known = disconnectSignals.get(socket);
   if (known) return known;
   const controller = new AbortController();
   setMaxListeners(0, controller.signal);
   if (socket.destroyed) controller.abort();
   socket.once("close", () => controller.abort());
-  hangUps.set(socket, controller.signal);
+  disconnectSignals.set(socket, controller.signal);
   return controller.signal;
 }
 

@@ -75,16 +75,16 @@ function snappyBlock(input: Buffer, output: Output): void {
 export function unlz4(input: Buffer): Buffer {
   if (input.readUInt32LE(0) !== LZ4_MAGIC) throw corrupt();
   const flags = input.readUInt8(4);
-  const checksum = flags & 16 ? 4 : 0;
-  const contentSize = flags & 8;
-  const dictionary = flags & 1 ? 4 : 0;
+  const checksumBytes = flags & 16 ? 4 : 0;
+  const contentSizeBytes = flags & 8;
+  const dictionaryIdBytes = flags & 1 ? 4 : 0;
   const output = new Output();
-  let at = 7 + contentSize + dictionary;
+  let at = 7 + contentSizeBytes + dictionaryIdBytes;
   for (let header = input.readUInt32LE(at); header !== 0; header = input.readUInt32LE(at)) {
     const size = header & 0x7fffffff;
     if (size === header) lz4Block(input.subarray(at + 4, at + 4 + size), output);
     else output.append(input, at + 4, size);
-    at += 4 + size + checksum;
+    at += 4 + size + checksumBytes;
   }
   return output.result();
 }

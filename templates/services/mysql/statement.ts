@@ -23,8 +23,8 @@ export function collect(connection: Connection, statement: Statement): Promise<R
   const { sql, params, writes, maxRows, maxBytes } = statement;
   const result: Rows = { columns: [], rows: [], truncated: false };
   let fields: FieldPacket[] = [];
-  let sets = 0;
-  let seen = 0;
+  let resultSets = 0;
+  let rowsSeen = 0;
   let bytes = 0;
   const options = { sql, rowsAsArray: true };
   const query = params.length > 0 ? connection.execute(options, params) : connection.query(options);
@@ -32,21 +32,21 @@ export function collect(connection: Connection, statement: Statement): Promise<R
     query.on("error", reject);
     query.on("end", () => resolve(result));
     query.on("fields", (described: FieldPacket[] | undefined) => {
-      if (!described || ++sets > 1) return;
+      if (!described || ++resultSets > 1) return;
       fields = described;
       result.columns = fields.map((field) => field.name);
     });
     query.on("result", (row: unknown) => {
       if (!Array.isArray(row)) {
         if (isHeader(row)) result.effect = effectOf(row);
-      } else if (sets === 1 && seen++ < maxRows && bytes <= maxBytes) {
+      } else if (resultSets === 1 && rowsSeen++ < maxRows && bytes <= maxBytes) {
         const values = row.map((value, index) => decode(value, fields[index]));
         bytes += JSON.stringify(values).length;
         result.rows.push(values);
       } else {
         result.truncated = true;
         // sql_select_limit ends a read one row past the page, unless it has a LIMIT of its own.
-        if (!writes && seen > maxRows + 1) resolve({ ...result, abandoned: true });
+        if (!writes && rowsSeen > maxRows + 1) resolve({ ...result, abandoned: true });
       }
     });
   });
