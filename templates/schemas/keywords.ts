@@ -59,7 +59,8 @@ export function scalarSchema(node: Node, type: Type, name: string, digits?: stri
   const members = membersOf(node).flatMap((member) => {
     if (typeof member === "object") return [];
     if (type === "string") return [String(member)];
-    return typeof member === (type === "integer" ? "number" : type) ? [member] : [];
+    const expectedType = type === "integer" ? "number" : type;
+    return typeof member === expectedType ? [member] : [];
   });
   if (members.length > 0) return { type, enum: [...new Set(members)] };
   if (type === "string") return { type, ...numbersIn(node, "minLength", "maxLength") };
@@ -81,8 +82,8 @@ export function numbersIn(node: Node, ...keywords: (keyof Schema)[]): Schema {
 }
 
 /**
- * With the keywords that are told to the model and left for the API to enforce. A pattern may be in
- * another dialect, or backtrack for ever.
+ * A schema's description, plus the keywords that only the API enforces. Patterns are not enforced
+ * here, since they may use another dialect or backtrack without limit.
  */
 export function describe(node: Node, longest = LONGEST_DESCRIPTION): string {
   const { format, pattern, exclusiveMinimum: above, exclusiveMaximum: below } = node;

@@ -8,7 +8,7 @@ import { changedFields, neutral, unworded, widen } from "./change.ts";
 import type { Lead } from "./grants.ts";
 import { compareGrants } from "./grants.ts";
 
-const WORDED = [
+const DESCRIBED_FIELDS = [
   "name",
   "writes",
   "grants",
@@ -48,11 +48,11 @@ interface Side {
   file: Reviewed;
 }
 
-/** `moved` says that its grants have a sentence, which explains a new description. */
-function compareTool(before: Side, after: Side, moved: boolean): Finding[] {
+/** `grantsChanged` means that a change of grants was reported, which explains a new description. */
+function compareTool(before: Side, after: Side, grantsChanged: boolean): Finding[] {
   const { tool: was } = before;
   const { tool: is } = after;
-  const findings = unworded("in tools,", was, is, WORDED);
+  const findings = unworded("in tools,", was, is, DESCRIBED_FIELDS);
   if (!isDeepStrictEqual(was.definition, is.definition)) {
     const fields =
       isRecord(was.definition) && isRecord(is.definition)
@@ -64,21 +64,23 @@ function compareTool(before: Side, after: Side, moved: boolean): Finding[] {
     return [...findings, widen("tools take other arguments")];
   }
   if (was.writes !== is.writes) {
-    // Under `shell`, a read tool counts as a write. The link's own sentence says so.
+    // Under `shell`, a read tool counts as a write. The finding about `shell` already says so.
     if (before.file.shell !== after.file.shell && !is.definition) return findings;
     const asReads = widen("tools now count as reads, which need no approval and no right to write");
     if (!is.writes) return [...findings, asReads];
-    return moved ? findings : [...findings, widen("tools now count as writes")];
+    return grantsChanged ? findings : [...findings, widen("tools now count as writes")];
   }
   if (was.destructive && !is.destructive) {
     return [...findings, widen("tools no longer tell clients that they are destructive")];
   }
   const hints = was.destructive !== is.destructive || was.idempotent !== is.idempotent;
-  const words = !moved && (was.title !== is.title || was.description !== is.description);
+  const words = !grantsChanged && (was.title !== is.title || was.description !== is.description);
   return hints || words ? [...findings, neutral("tools are described anew")] : findings;
 }
 
-/** The input without what follows from the grants and the limits, which have their own sentences. */
+/**
+ * A tool's input schema without the parts set by grants and limits, which are compared separately.
+ */
 function ownArguments({ tool: { input, grants }, file: { limits } }: Side): unknown {
   const { instance, limit, ...others } = input.properties ?? {};
   const holders = [...new Set(grants.map(({ scope }) => componentIn(scope)))];

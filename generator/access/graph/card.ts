@@ -14,11 +14,14 @@ const MOST_CHIPS = 6;
 export interface Card extends Box {
   label: string;
   subtitle: string;
-  /** Its sub-components. */
+  /** The component's sub-components, drawn as chips. */
   chips: { label: string; access: Level; x: number; y: number; width: number }[];
 }
 
-/** The size of a component's box, and what stands in it. Its panel has whatever is cut here. */
+/**
+ * The size and content of a component's box. The details panel shows any text that is shortened
+ * here.
+ */
 export function cardOf({ name, type, external, access, parts }: GraphNode): Card {
   const label = shorten(name);
   const subtitle = shorten(external ? `${type} ↗` : type);
@@ -35,9 +38,14 @@ export function cardOf({ name, type, external, access, parts }: GraphNode): Card
     Math.ceil((subtitle.length + badge) * SMALL_CHARACTER),
     ...sized.map(({ width }) => width),
   );
-  let [used, rows] = [Infinity, 0];
+  // Starting with a full row makes the first chip open a new one.
+  let used = Infinity;
+  let rows = 0;
   const chips = sized.map((chip) => {
-    if (used + chip.width > inner + 4) [used, rows] = [0, rows + 1];
+    if (used + chip.width > inner + 4) {
+      used = 0;
+      rows += 1;
+    }
     const x = PADDING + used;
     used += chip.width + 4;
     return { ...chip, x, y: HEAD - 2 + (rows - 1) * CHIP_ROW };

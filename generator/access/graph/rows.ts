@@ -2,7 +2,7 @@
 export interface Slot {
   column: number;
   height: number;
-  /** Of its middle. */
+  /** The vertical position of the slot's centre. */
   y: number;
   left: Slot[];
   right: Slot[];
@@ -48,7 +48,8 @@ function untangle(column: Slot[]): void {
   const cost = (upper: Slot, lower: Slot): number =>
     crossed(upper.left, lower.left) + crossed(upper.right, lower.right);
   for (let index = 1; index < column.length; index += 1) {
-    const [upper, lower] = [column[index - 1], column[index]];
+    const upper = column[index - 1];
+    const lower = column[index];
     if (!upper || !lower || cost(lower, upper) >= cost(upper, lower)) continue;
     column.splice(index - 1, 2, lower, upper);
     index = Math.max(0, index - 2);
@@ -84,8 +85,8 @@ function extent(column: Slot[]): number {
 }
 
 /**
- * Puts each slot as near to where it wants to be as the order allows, at most `reach` from the
- * middle. Slots that would overlap move as one run, to the mean of their wishes.
+ * Places each slot as close to its wanted position as the order allows, at most `reach` from the
+ * middle. Slots that would overlap move together, to the mean of their wanted positions.
  */
 function settle(column: Slot[], wanted: (slot: Slot) => number, reach = Infinity): void {
   const offsets = offsetsOf(column);

@@ -14,7 +14,7 @@ export interface AuditFilter {
 export interface AuditReport {
   ok: boolean;
   lines: number;
-  /** Keep this elsewhere, and a later cut at the end of the log will show. */
+  /** The last line's hash. Store it elsewhere to detect later truncation of the log. */
   last_hash: string | null;
   broken: Break | null;
 }
@@ -73,7 +73,8 @@ function matcherOf({
   until,
 }: AuditFilter): ((line: string) => boolean) | undefined {
   if ((caller ?? tool ?? since ?? until) === undefined) return undefined;
-  const [from, to] = [timeOf(since, "--since") ?? -Infinity, timeOf(until, "--until") ?? Infinity];
+  const from = timeOf(since, "--since") ?? -Infinity;
+  const to = timeOf(until, "--until") ?? Infinity;
   return (line) => {
     try {
       const record = JSON.parse(line);

@@ -22,6 +22,7 @@ import {
 import { look } from "../../pipeline/write/disk.ts";
 import { withLock } from "../../pipeline/write/lock.ts";
 
+/** Which stacks `generate` renders, and whether it may write or overwrite files. */
 export interface GenerateOptions extends ProjectOptions {
   /** Write nothing, and report what would change. */
   check?: boolean;
@@ -29,13 +30,14 @@ export interface GenerateOptions extends ProjectOptions {
   force?: boolean;
 }
 
+/** The files that `generate` changed or, with `check`, would change. */
 export interface GenerateReport {
   /** False only when `check` found drift. */
   ok: boolean;
   stacks: string[];
   /** How the output differed before this run. */
   changes: Change[];
-  /** What those changes ask for outside the repository, once they are merged. */
+  /** What must be done outside the repository once the changes are merged. */
   steps: Step[];
   diagnostics: Diagnostic[];
 }
@@ -45,7 +47,13 @@ const ALL_GONE = problem(
   "Check the folder and --root. If you mean it, pass --force.",
 );
 
-/** Renders the stacks into `generated/`. Nothing is written unless all of them are valid. */
+/**
+ * Renders the stacks into `generated/`. Nothing is written unless all selected stacks are valid.
+ *
+ * @example
+ * await generate({ stacks: ["shop"] });
+ * const { ok } = await generate({ check: true }); // False if generated/ is out of date.
+ */
 export async function generate(options: GenerateOptions = {}): Promise<GenerateReport> {
   const { check = false, force = false } = options;
   const project = await loadProject(options, true);
@@ -76,7 +84,9 @@ export async function generate(options: GenerateOptions = {}): Promise<GenerateR
   });
 }
 
-/** `generate` needs no git, so the command for a step leaves the ref to the reader. */
+/**
+ * The steps due after the merge. `generate` does not use git, so commands get a placeholder ref.
+ */
 function stepsFor(
   project: Project,
   comparisons: Comparison[],

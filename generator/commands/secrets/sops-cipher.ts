@@ -6,7 +6,7 @@ const CIPHER = "aes-256-gcm";
 const OPTIONS = { authTagLength: 16 };
 const FORM = /^ENC\[AES256_GCM,data:([^,]*),iv:([^,]+),tag:([^,]+),type:(\w+)\]$/;
 
-/** Binds a value to its place in the file. */
+/** The authenticated data that binds an encrypted value to its path in the file. */
 export function contextOf(path: string[]): string {
   return `${path.join(":")}:`;
 }
@@ -15,7 +15,9 @@ export function encryptValue(text: string, key: Buffer, context: string): string
   const iv = randomBytes(32);
   const cipher = createCipheriv(CIPHER, key, iv, OPTIONS).setAAD(Buffer.from(context));
   const encrypted = Buffer.concat([cipher.update(text), cipher.final()]);
-  const [data, nonce, tag] = [encrypted, iv, cipher.getAuthTag()].map((b) => b.toString("base64"));
+  const data = encrypted.toString("base64");
+  const nonce = iv.toString("base64");
+  const tag = cipher.getAuthTag().toString("base64");
   return `${ENCRYPTED}data:${data},iv:${nonce},tag:${tag},type:str]`;
 }
 

@@ -9,8 +9,8 @@ import {
 } from "../../access/diff/change.ts";
 import { type TaskAccess, whenItRuns } from "./render.ts";
 
-/** These have sentences of their own. */
-const WORDED = ["mode", "cron", "at_start", "after", "writes", "tools", "agent", "mail"];
+/** The fields that `compareTask` describes. A change to any other counts as widening. */
+const DESCRIBED_FIELDS = ["mode", "cron", "at_start", "after", "writes", "tools", "agent", "mail"];
 
 /** A change counts as widening unless it only takes something away. */
 export function compareTasks(before: TaskAccess[], after: TaskAccess[]): Finding[] {
@@ -19,7 +19,7 @@ export function compareTasks(before: TaskAccess[], after: TaskAccess[]): Finding
     added: (task) => widen(introduce(task)),
     removed: ({ name }) => narrow(`the task ${name} is gone`),
     subject: ({ name }) => `in the task ${name},`,
-    worded: WORDED,
+    worded: DESCRIBED_FIELDS,
     changed: compareTask,
   });
 }
@@ -39,12 +39,14 @@ function introduce(task: TaskAccess): string {
 
 function compareTask(was: TaskAccess, is: TaskAccess): Finding[] {
   const task = `the task ${is.name}`;
-  const [then, now] = [whenItRuns(was), whenItRuns(is)];
+  const oldSchedule = whenItRuns(was);
+  const newSchedule = whenItRuns(is);
   const fields = [
     ...changedFields(was.agent ?? {}, is.agent ?? {}).map((field) => `its agent's ${field}`),
     ...changedFields(was.mail ?? {}, is.mail ?? {}),
   ];
   const mode = `${task} goes from ${was.mode} to ${is.mode}`;
+  const modeChange = is.mode === "act" ? widen(mode) : narrow(mode);
   return [
     ...compareNames(
       writesOf(was),
@@ -52,14 +54,16 @@ function compareTask(was: TaskAccess, is: TaskAccess): Finding[] {
       (writes) => widen(`${task} now WRITES UNATTENDED to ${writes}`),
       (writes) => narrow(`${task} no longer writes to ${writes}`),
     ),
-    ...(was.mode === is.mode ? [] : [is.mode === "act" ? widen(mode) : narrow(mode)]),
+    ...(was.mode === is.mode ? [] : [modeChange]),
     ...compareNames(
       readsOf(was),
       readsOf(is),
       (tools) => widen(`${task} can now call ${tools}`),
       (tools) => narrow(`${task} can no longer call ${tools}`),
     ),
-    ...(then === now ? [] : [widen(`${task} now runs ${now}, not ${then}`)]),
+    ...(oldSchedule === newSchedule
+      ? []
+      : [widen(`${task} now runs ${newSchedule}, not ${oldSchedule}`)]),
     ...(fields.length > 0 ? [widen(`in ${task}, ${fields.join("; ")}`)] : []),
   ];
 }

@@ -40,7 +40,8 @@ export function readLinks(
     else if (entry.from === MCP) accessLinks.push(...readAccessLink(context, path, entry));
     else links.push(...readLink(context, path, entry));
   });
-  // Some tools come with a part of the server. A link of the stack's own can narrow them.
+  // Some sub-components of `mcp` imply a link to built-in tools. An explicit link replaces that
+  // one.
   for (const type of context.catalog.index.builtins) {
     if (!hasItsPart(context, type) || seen.has(`from ${MCP} to ${type.name}`)) continue;
     const entry: LinkEntry = { from: MCP, to: type.name, access: "write" };
@@ -102,14 +103,15 @@ function readLink(context: Context, path: Path, entry: LinkEntry): Link[] {
     const fix = "Remove it: other links only describe the stack.";
     source.error([...path, key], `Only a link from ${MCP} takes ${key}.`, fix, "key");
   }
-  const [one, other] = [from.component.type, to.component.type];
+  const fromType = from.component.type;
+  const toType = to.component.type;
   if (from.text === to.text) {
     source.error([...path, "to"], `${to.text} is linked to itself.`, "Remove the link.");
-  } else if (!catalog.targetsOf(one).includes(other.category)) {
-    const fix = catalog.targetsOf(other).includes(one.category)
+  } else if (!catalog.targetsOf(fromType).includes(toType.category)) {
+    const fix = catalog.targetsOf(toType).includes(fromType.category)
       ? `Did you mean from: ${to.text}, to: ${from.text}? A link starts at the one that connects.`
-      : `A ${one.category} may link to: ${catalog.targetsOf(one).join(", ")}.`;
-    source.error([...path, "to"], `There is no link of type ${one.name}-${other.name}.`, fix);
+      : `A ${fromType.category} may link to: ${catalog.targetsOf(fromType).join(", ")}.`;
+    source.error([...path, "to"], `There is no link of type ${fromType.name}-${toType.name}.`, fix);
   }
   return [{ from, to }];
 }
@@ -124,9 +126,12 @@ function readEnd(
   const component = components.get(name);
   const sub = subName === undefined ? undefined : component?.subComponents.get(subName);
   if (component && (sub || subName === undefined)) return { text, component, sub };
-  if (!source.acceptsMoreErrors) return void source.error(path, "Unknown link end.", "Correct it.");
+  if (!source.acceptsMoreErrors) {
+    source.error(path, "Unknown link end.", "Correct it.");
+    return undefined;
+  }
 
-  // What was declared but could not be read has its own error already.
+  // A component or sub-component that is declared but invalid has already been reported.
   const declared = ["components", name, ...(component ? ["sub_components", `${subName}`] : [])];
   if (name === MCP) {
     source.error(

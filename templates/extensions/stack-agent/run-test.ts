@@ -40,10 +40,13 @@ export async function runTest(call: AgentCall, input: TestInput): Promise<object
         ? { status: "failed", output: "It was stopped at the time limit." }
         : skipped("The time limit came first. Select fewer rows."),
   );
-  const any = (status: string): boolean => verdicts.some((verdict) => verdict.status === status);
+  const statuses = new Set(verdicts.map((verdict) => verdict.status));
+  let status = "skipped";
+  if (statuses.has("failed")) status = "failed";
+  else if (statuses.has("passed")) status = "passed";
   const truncated = offset + rows.length < all.length;
   return {
-    status: any("failed") ? "failed" : any("passed") ? "passed" : "skipped",
+    status,
     results: rows.map((row, index) => ({ name: row.subject.text, ...verdicts[index] })),
     count: all.length,
     truncated,
@@ -125,7 +128,8 @@ async function runCheck(
     if (!view || !reaches(view, subject)) {
       return skipped(`This check can use credentials on ${subject.text}, which you may not read.`);
     }
-    // It was reviewed with its own component's namespace, not that of whatever links to it.
+    // Run the check in its own component's namespace, as reviewed, not in that of the linking
+    // component.
     return runCommands(call, { ...row, source: subject.component }, check, dryRun);
   }
   const address = call.client.runtime.environment.resolve("tcp" in check ? check.tcp : check.http);
@@ -140,7 +144,7 @@ async function runCommands(
   commands: Commands,
   dryRun: boolean,
 ): Promise<Verdict> {
-  // All three are resolved first, so that a fault in a later one stops the first from running.
+  // Resolve all three commands first, so that an error in a later one stops the first from running.
   const resolve = (template?: string) => template && scriptFor(call, row, template, dryRun);
   const main = scriptFor(call, row, commands.command, dryRun);
   const after = {

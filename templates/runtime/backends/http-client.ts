@@ -11,26 +11,31 @@ const MOST_REDIRECTS = 3;
 
 type Parameters = Record<string, string | number | boolean | string[] | undefined>;
 
+/** One request to a component's HTTP API. Give at most one of `json`, `form` and `body`. */
 export interface HttpRequest {
   method?: string;
-  /** Below the component's `url`. Pass each part that an agent chose through `pathSegment`. */
+  /**
+   * Appended to the component's `url`. Pass each part that an agent chose through `pathSegment`.
+   */
   path: string;
   query?: Parameters;
-  /** More of the query, already encoded, for separators that must stay as they are. */
+  /** An already encoded addition to the query string, for separators that must not be escaped. */
   search?: string;
   headers?: Record<string, string>;
   json?: unknown;
   form?: Parameters;
   body?: string | Buffer;
-  /** Whether it changes nothing. Default: for GET and HEAD. Only these are ever sent twice. */
+  /** Whether the request changes nothing, and so may be resent. Default: true for GET and HEAD. */
   safe?: boolean;
-  /** Stop reading here and set `cut`. Without it, a reply over 32 MB is an error. */
+  /** Stop reading at this size and set `cut`. If unset, a reply over 32 MB is an error. */
   maxBytes?: number;
   /** Keep the bytes as stored, whatever `Content-Encoding` says. */
   raw?: boolean;
   /** Return a 303 as the reply. After a write, it can mean that the write is done. */
   seeOther?: boolean;
-  /** Follow a 307 or 308 inside the origin even for a write, since neither has run it. */
+  /**
+   * Follow a same-origin 307 or 308 even for a write, since both mean that the write has not run.
+   */
   followMoves?: boolean;
   onChunk?: ChunkListener;
   signal: AbortSignal;
@@ -48,10 +53,11 @@ export interface HttpOptions {
   authorize?(request: Outgoing): Record<string, string> | Promise<Record<string, string>>;
   /** The CA to trust where the component has no `ca_cert`. Default: the system's. */
   defaultCa?(): string | undefined;
-  /** The backend's own message in an error reply. Default: the body. */
+  /** Extracts the backend's message from an error body. Default: the whole body. */
   errorMessage?(body: string): string | undefined;
 }
 
+/** An HTTP client for one component, as `createHttpClient` returns it. */
 export interface HttpClient {
   /** Throws `HttpError` for any status but 2xx. */
   send(request: HttpRequest): Promise<HttpReply>;
@@ -60,7 +66,12 @@ export interface HttpClient {
   close(): void;
 }
 
-/** Encodes a value so that it stays one segment of a path. */
+/**
+ * Percent-encodes a value as one path segment. Throws for an empty value, `.` and `..`.
+ *
+ * @example
+ * const path = `/notebooks/${pathSegment("a/b")}`; // "/notebooks/a%2Fb"
+ */
 export function pathSegment(value: string): string {
   if (value === "" || value === "." || value === "..") {
     throw invalidInput(`${JSON.stringify(value)} cannot be part of a path.`, "Give a real name.");
@@ -68,7 +79,16 @@ export function pathSegment(value: string): string {
   return encodeURIComponent(value);
 }
 
-/** A client for the component's `url`, with its credentials, tenant and TLS settings. */
+/**
+ * Creates a client for the component's `url`, with its credentials, tenant and TLS settings.
+ * Redirects are followed only within the same origin.
+ *
+ * @example
+ * export const notes = defineService({
+ *   connect: (settings) => createHttpClient(settings, { errorMessage: jsonMessage }),
+ *   close: (client) => client.close(),
+ * });
+ */
 export function createHttpClient(settings: Settings, options: HttpOptions = {}): HttpClient {
   const { component } = settings;
   const pooled = { keepAlive: true, timeout: 4000 };
@@ -158,7 +178,7 @@ function baseUrl(settings: Settings): URL {
 
 function locate(settings: Settings, { path, query, search }: HttpRequest): URL {
   const url = baseUrl(settings);
-  // URL would resolve these against the path, and so leave the scope that the caller checked.
+  // `URL` would resolve `.` and `..` segments, which could escape the scope that was checked.
   if (/(^|[/\\])(\.|%2e){1,2}([/\\]|$)/i.test(path)) {
     throw invalidInput("A path cannot hold . or .. as a segment.", "Give the name without them.");
   }

@@ -24,11 +24,12 @@ export interface Exchange {
 /** Sees the body of a 2xx reply as it arrives. */
 export type ChunkListener = (chunk: Buffer, headers: IncomingMessage["headers"]) => void;
 
+/** A backend's HTTP response, with the body read into memory. */
 export interface HttpReply {
   status: number;
   headers: IncomingMessage["headers"];
   body: Buffer;
-  /** The body stopped at `maxBytes`. */
+  /** Whether the body was truncated at `maxBytes`. */
   cut: boolean;
 }
 

@@ -2,7 +2,10 @@ import { type ConnectionOptions, checkServerIdentity } from "node:tls";
 import type { Json } from "../define/schema.ts";
 import { type Environment, misconfigured } from "./environment.ts";
 
-/** One component's attributes. Every read resolves its variables afresh. */
+/**
+ * One component's attributes. Each read resolves `${NAME}` again, so a rotated secret takes effect
+ * without a restart.
+ */
 export class Settings {
   readonly component: string;
   /** When the certificate that the backend last presented expires. */
@@ -16,12 +19,12 @@ export class Settings {
     this.#environment = environment;
   }
 
-  /** The same component, logged in to with this token alone. */
+  /** A copy of these settings that logs in with the given token. */
   withToken(token: string): Settings {
     return this.with({ token });
   }
 
-  /** The same component, with these attributes given as plain values. Undefined takes one away. */
+  /** A copy of these settings with the given attributes as literal values. Undefined unsets one. */
   with(values: Record<string, string | undefined>): Settings {
     const attributes = { ...this.#attributes };
     for (const [name, value] of Object.entries(values)) {
@@ -82,7 +85,9 @@ export class Settings {
     };
   }
 
-  /** Names the attribute as the stack file has it, since its value may be a secret. */
+  /**
+   * The error for an invalid attribute. Quotes the unresolved text, since the value may be secret.
+   */
   invalid(name: string, expected: string): Error {
     const written = name in this.#attributes ? ` (${this.#attributes[name]})` : "";
     const message = `The attribute ${name} of ${this.component}${written} is not ${expected}.`;

@@ -9,7 +9,7 @@ import { HttpRefusal, readJson, requireMethod, sendJson } from "./http-messages.
 import type { Peer } from "./mcp-shapes.ts";
 import { asPlainRequest, LEGACY_VERSIONS, shortcut } from "./shortcut.ts";
 
-const hangUps = new WeakMap<Socket, AbortSignal>();
+const disconnectSignals = new WeakMap<Socket, AbortSignal>();
 
 /** Answers `POST /mcp`. */
 export async function answerMcp(
@@ -25,25 +25,28 @@ export async function answerMcp(
   const peer: Peer = { caller, transport: "http", traceparent: traceparent?.toString() };
   const legacy = version === undefined || LEGACY_VERSIONS.includes(`${version}`);
   const plain = legacy ? asPlainRequest(body) : undefined;
-  const reply = plain && shortcut(runtime, peer, plain, hangUpOf(request.socket));
+  const reply = plain && shortcut(runtime, peer, plain, disconnectSignal(request.socket));
   if (reply === undefined) {
     const { answerWithSdk } = await import("./http-sdk.ts");
     return answerWithSdk(runtime, peer, { request, body }, response);
   }
-  // Scripts written for stateful servers expect an id. It is never read back.
+  // Scripts written for stateful servers expect a session id. This server ignores it afterwards.
   if (plain?.method === "initialize") response.setHeader("mcp-session-id", randomUUID());
   sendJson(response, 200, await reply);
 }
 
-/** A client gives up on a request by closing its connection, so one signal serves all on it. */
-function hangUpOf(socket: Socket): AbortSignal {
-  const known = hangUps.get(socket);
+/**
+ * A signal that aborts when the socket closes. Clients cancel by disconnecting, so all requests on
+ * one connection share the signal.
+ */
+function disconnectSignal(socket: Socket): AbortSignal {
+  const known = disconnectSignals.get(socket);
   if (known) return known;
   const controller = new AbortController();
   setMaxListeners(0, controller.signal);
   if (socket.destroyed) controller.abort();
   socket.once("close", () => controller.abort());
-  hangUps.set(socket, controller.signal);
+  disconnectSignals.set(socket, controller.signal);
   return controller.signal;
 }
 
@@ -54,7 +57,7 @@ async function askForWriteScope(runtime: Runtime, caller: Caller, body: unknown)
   const toolbox = toolboxOf(runtime);
   const offered = (to: Caller): boolean => toolbox.list(to).some(({ name }) => name === tool);
   if (offered(caller) || !offered({ ...caller, access: "write" })) return;
-  // It is refused there, and so has its audit line.
+  // The call will be refused. Making it anyway puts the refusal in the audit log.
   await toolbox.call({ caller, tool: String(tool), arguments: isRecord(input) ? input : {} });
   throw new HttpRefusal(403, "This tool needs a token with the scope mcp:write.", {
     "www-authenticate": added(runtime, "tokens")?.challenge(

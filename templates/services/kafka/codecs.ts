@@ -52,7 +52,7 @@ export function unsnappy(input: Buffer): Buffer {
 }
 
 function snappyBlock(input: Buffer, output: Output): void {
-  // It starts with its unpacked length, as a varint.
+  // A block starts with its uncompressed length as a varint, which is skipped.
   let at = input.findIndex((byte) => byte < 0x80) + 1;
   const take = (bytes: number): number => {
     at += bytes;
@@ -60,7 +60,8 @@ function snappyBlock(input: Buffer, output: Output): void {
   };
   while (at < input.length) {
     const tag = take(1);
-    const [kind, rest] = [tag & 3, tag >> 2];
+    const kind = tag & 3;
+    const rest = tag >> 2;
     if (kind === 0) {
       const length = 1 + (rest < 60 ? rest : take(rest - 59));
       output.append(input, at, length);
@@ -74,14 +75,16 @@ function snappyBlock(input: Buffer, output: Output): void {
 export function unlz4(input: Buffer): Buffer {
   if (input.readUInt32LE(0) !== LZ4_MAGIC) throw corrupt();
   const flags = input.readUInt8(4);
-  const [checksum, contentSize, dictionary] = [flags & 16 ? 4 : 0, flags & 8, flags & 1 ? 4 : 0];
+  const checksumBytes = flags & 16 ? 4 : 0;
+  const contentSizeBytes = flags & 8;
+  const dictionaryIdBytes = flags & 1 ? 4 : 0;
   const output = new Output();
-  let at = 7 + contentSize + dictionary;
+  let at = 7 + contentSizeBytes + dictionaryIdBytes;
   for (let header = input.readUInt32LE(at); header !== 0; header = input.readUInt32LE(at)) {
     const size = header & 0x7fffffff;
     if (size === header) lz4Block(input.subarray(at + 4, at + 4 + size), output);
     else output.append(input, at + 4, size);
-    at += 4 + size + checksum;
+    at += 4 + size + checksumBytes;
   }
   return output.result();
 }

@@ -33,7 +33,10 @@ const BEYOND_THE_LINK = `
 
 type Ask = (sql: string, params: (string | boolean)[]) => Promise<unknown[][]>;
 
-/** Only Postgres can keep a column from every alias, view and function, so its rights are the guard. */
+/**
+ * Checks that the account has no more than a link's tables. Privileges are the real guard, since
+ * only Postgres can hide a column from every alias, view and function.
+ */
 export class TableScopes {
   readonly #trustedUntil = new Map<string, number>();
 
@@ -48,7 +51,10 @@ export class TableScopes {
       writes,
       functions,
     ]);
-    if (beyond.length === 0) return void this.#trustedUntil.set(database, Date.now() + TRUST_MS);
+    if (beyond.length === 0) {
+      this.#trustedUntil.set(database, Date.now() + TRUST_MS);
+      return;
+    }
     throw refusal(
       `The account can use more of ${database} than the link's tables, such as ${beyond.join(", ")}.`,
       `Ask the server's operator to run gen-stack grant for ${settings.component}, and to revoke what the account or PUBLIC has beyond it.`,
