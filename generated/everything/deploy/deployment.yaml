@@ -29,7 +29,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "everything-mcp:7af297ea5cf2b473"
+          image: "everything-mcp:694481103ada53bc"
           ports:
             - { name: http, containerPort: 8080 }
           env:

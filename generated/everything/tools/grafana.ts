@@ -152,12 +152,13 @@ export const grafanaCreateAnnotation = defineTool(grafana, {
     if (end < start) throw invalidInput("time_end is before time.", "Give time too, or swap them.");
     if (dashboardUID) await readDashboard(call, dashboardUID);
     else if (call.reach.confined) {
-      // The link to the bare component may only be waiting for a person's approval.
+      // If the link to the whole component only lacks approval, ask for it instead of refusing.
       if (call.reach.writes("whole")) call.reach.require("folder", TOP_LEVEL);
       throw refusal("This tool may annotate only within its folders.", "Give dashboard_uid.");
     } else if (panelId) throw invalidInput("panel_id needs a dashboard.", "Give dashboard_uid.");
 
-    const [time, timeEnd] = [start, end].map((moment) => Number(moment / 1_000_000n));
+    const time = Number(start / 1_000_000n);
+    const timeEnd = Number(end / 1_000_000n);
     const json = { text, tags, dashboardUID, panelId, time, timeEnd };
     const { id } = await ask<{ id: number }>(call, "/annotations", { method: "POST", json });
     return { id, time: formatTime(start) };

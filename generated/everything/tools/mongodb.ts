@@ -89,7 +89,8 @@ export const mongoFind = defineTool(mongodb, {
   required: ["collection"],
   async handler({ offset = 0, ...input }, call) {
     const limit = input.limit ?? call.limits.rows;
-    const [filter, projection] = [checked(call, input.filter), checked(call, input.projection)];
+    const filter = checked(call, input.filter);
+    const projection = checked(call, input.projection);
     const window = { sort: checked(call, input.sort), skip: offset, limit: limit + 1 };
     const found = await onCollection(call, input, (collection, options) => {
       const cursor = collection.find(filter, { ...options, ...EXACT, ...window, projection });
