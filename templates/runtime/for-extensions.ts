@@ -1,4 +1,4 @@
-// The runtime's internal API for extensions and the libraries beside the runtime. Not public.
+// What extensions, and the libraries beside the runtime, may use of it. It is not public.
 export type { HttpRoute, Library, Prompt, Resource, TokenCheck } from "./additions.ts";
 export { type Caller, mayUse } from "./define/caller.ts";
 export {

@@ -1,5 +1,4 @@
-// The runtime's internal API for the generator, so that both interpret links and list tools with
-// the same code. Not public.
+// What the generator may use of the runtime, so that both read a link or list a tool in one way. It is not public.
 export { mayUse } from "./define/caller.ts";
 export {
   ACCESS_LEVELS,

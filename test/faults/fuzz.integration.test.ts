@@ -8,7 +8,7 @@ import { Source } from "../../generator/foundation/yaml/source.ts";
 import { curatedCatalog } from "../../generator/pipeline/catalog/catalog.ts";
 import { planStack } from "../../generator/pipeline/plan/plan.ts";
 import { renderStacks } from "../../generator/pipeline/render/render.ts";
-import { finishStack, readDraft } from "../../generator/pipeline/stack/read.ts";
+import { finishStacks, readDraft } from "../../generator/pipeline/stack/read.ts";
 import { STACK_SCHEMA } from "../../generator/pipeline/stack/schema.ts";
 import { SERVER_SCHEMA } from "../../generator/pipeline/stack/server-schema.ts";
 import { damaged } from "../support/fuzz.ts";
@@ -63,8 +63,7 @@ function readPlanRender(texts) {
   const policy = new Source("gen-stack.yaml", texts.policy);
   const sources = ["stack", "owner"].map((name) => new Source(`stacks/${name}.yaml`, texts[name]));
   const drafts = sources.map((source) => readDraft(source, catalog));
-  const byName = new Map(drafts.map((draft) => [draft.name, draft]));
-  const stacks = drafts.map((draft) => finishStack(root, draft, byName));
+  const stacks = finishStacks(root, drafts);
   const rules = readPolicy(policy, catalog);
   const plans = stacks.map((stack) => planStack(stack, rules));
   const diagnostics = [policy, ...sources].flatMap((source) => source.diagnostics);

@@ -67,7 +67,11 @@ export class AdminSession {
     const client = new pg.Client(connectionOptions(this.#settings, database));
     // The query in flight gets the same error.
     client.on("error", () => {});
-    await client.connect();
+    await client.connect().catch((error: unknown) => {
+      // When the driver gives up by itself, as on a missing password, it leaves the socket open.
+      client.connection.stream.destroy();
+      throw error;
+    });
     this.#clients.set(database, client);
     return client;
   }

@@ -91,7 +91,8 @@ it("shows an over-privileged account as drift, also in verify --live with no sta
     (await verify({ root: plain.repo.root, live: true, env })).stacks[0].findings;
   expect(await live()).toEqual([]);
   await postgres.sql("grant delete on orders_rows to agent", "orders");
-  const detail = "The account can change public.orders_rows in orders, linked to read.";
+  const detail =
+    "The account can write to db/orders, beyond its links: DELETE on public.orders_rows.";
   expect(await drift()).toEqual([`db excess_rights: ${detail}`]);
   expect(await live()).toEqual([`db: excess_rights: ${detail}`]);
   await postgres.sql("revoke delete on orders_rows from agent", "orders");

@@ -44,5 +44,5 @@ it("shows no progress where stderr is no terminal, or a dumb one", async () => {
 it("uses colour on a terminal, unless NO_COLOR is set", async () => {
   expect(await onTerminal(twoStacks(), "generate")).toContain(`${GREEN}created`);
   const plain = await onTerminal(twoStacks(), "generate", { NO_COLOR: "1" });
-  expect(plain.split(CLEAR).at(-1)).toMatch(/^created {2}generated[\w\s./:-]+$/);
+  expect(plain.split(CLEAR).at(-1)).toMatch(/^created {2}generated[\s -~]+$/);
 });

@@ -19,6 +19,10 @@ async function granted(stack, variables = env) {
   await db.applyGrant(server.repo.path("generated/s/grants/db.sql"), variables);
   return server;
 }
+async function excessOf(stack) {
+  const { excess } = await inspect(mysql, "compareRights", stack, env);
+  return excess.map(({ name, scope }) => `${name} in ${scope?.name ?? "all"}`);
+}
 const as = (user, sql) => db.sql(sql, `-u${user}`, `-p${AWKWARD_PASSWORD}`);
 
 it("grants what the links need, and takes it back when they narrow", async () => {
@@ -27,19 +31,19 @@ it("grants what the links need, and takes it back when they narrow", async () =>
   const insert = { sql: "insert into notes values (1)" };
   expect(await writer.call("mysql_execute", insert)).toEqual({ rows_affected: 1 });
   await expect(as("agent", "delete from billing.invoices")).rejects.toThrow("denied");
-  expect(await inspect(mysql, "excessRights", wide, env)).toEqual([]);
+  expect(await excessOf(wide)).toEqual([]);
 
   const narrow = db.stack(["db/orders"], { username: "agent" });
-  expect(await inspect(mysql, "excessRights", narrow, env)).toEqual([
-    "The account has SELECT, SHOW VIEW on every database.",
-    "The account has INSERT, UPDATE, DELETE on orders.",
+  expect(await excessOf(narrow)).toEqual([
+    ...["SELECT in all", "SHOW VIEW in all"],
+    ...["INSERT in orders", "UPDATE in orders", "DELETE in orders"],
   ]);
   const reader = await granted(narrow);
   expect((await reader.call("mysql_table_stats")).total).toBe(3);
   await reader.call("mysql_describe_table", { table: "orders" });
   await expect(as("agent", "delete from orders.notes")).rejects.toThrow("denied");
   await expect(as("agent", "select * from billing.invoices")).rejects.toThrow("denied");
-  expect(await inspect(mysql, "excessRights", narrow, env)).toEqual([]);
+  expect(await excessOf(narrow)).toEqual([]);
 });
 
 it("keeps odd names as text, and grants no database that merely matches", async () => {
@@ -65,9 +69,7 @@ it("inspects only the linked databases", async () => {
   expect(await inspect(mysql, "probe", stack, env)).toMatch(/^MariaDB \d+\.\d+\.\d+$/);
   expect(await inspect(mysql, "inventory", stack, env)).toEqual({ database: ["billing"] });
   expect(await inspect(mysql, "schema", stack, env)).toEqual(["billing.invoices(id int(11))"]);
-  expect(await inspect(mysql, "excessRights", stack, env)).toEqual([
-    "The account has ALL PRIVILEGES, GRANT OPTION on every database.",
-  ]);
+  expect(await excessOf(stack)).toEqual(["ALL PRIVILEGES in all", "GRANT OPTION in all"]);
 });
 
 it("names a wrong password, and outlives a restart", async () => {

@@ -134,7 +134,7 @@ describe.each([
       const { error } = await whole.fail("mysql_query", { sql: "select * from user", database });
       expect(error).toContain("no access");
     }
-    expect((await whole.call("mysql_query", { sql: "show processlist" })).columns).toContain("Id");
+    expect((await whole.call("mysql_query", { sql: "show status" })).columns).toContain("Value");
   });
 
   it("stops an allowed function from writing, even to a table with no transactions", async () => {

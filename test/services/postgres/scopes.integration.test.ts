@@ -101,7 +101,7 @@ describe("a link with tables", () => {
     const fresh = await openClient(built, env);
     expect(await fresh.fail("pg_query", { sql: "select 1" })).toMatchObject({
       error: expect.stringContaining(object),
-      next: expect.stringContaining("grants/db.sql"),
+      next: expect.stringContaining("gen-stack grant"),
     });
     await postgres.sql(undo, "shop");
     expect((await fresh.call("pg_query", { sql: "select 1" })).rows).toEqual([[1]]);
