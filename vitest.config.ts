@@ -3,7 +3,8 @@ import { defineConfig } from "vitest/config";
 
 const project = (name: string, include: string, exclude: string[] = []) => ({
   extends: true as const,
-  test: { name, include: [include], exclude },
+  // Loading the generator and the MCP clients anew for each file would take a third of the run.
+  test: { name, include: [include], exclude, isolate: name !== "unit" },
 });
 
 const INTEGRATION = "test/**/*.integration.test.ts";
@@ -17,6 +18,7 @@ export default defineConfig({
   },
   test: {
     globalSetup: "test/support/global-setup.ts",
+    setupFiles: "test/support/each-file.ts",
     testTimeout: 60_000,
     hookTimeout: 120_000,
     maxWorkers: 3,

@@ -7,10 +7,9 @@ import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
 import { StreamableHTTPClientTransport } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
 import { ElicitRequestSchema } from "@modelcontextprotocol/sdk/types.js";
-import { afterAll } from "vitest";
+import { stoppedAfterEachFile } from "./cleanup.ts";
 
-const clients = new Set();
-afterAll(() => Promise.all([...clients].map((client) => client.close())));
+const clients = stoppedAfterEachFile((client) => client.close());
 
 /** An official client as it is, for prompts, resources and elicitation. `elicit` plays the person. */
 export async function officialClient(

@@ -1,12 +1,9 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { createServer as createTlsServer } from "node:https";
-import { afterAll } from "vitest";
+import { stoppedAfterEachFile } from "./cleanup.ts";
 
-const servers = new Set();
-afterAll(() => {
-  for (const server of servers) server.close().closeAllConnections();
-});
+const servers = stoppedAfterEachFile((server) => server.close().closeAllConnections());
 
 /**
  * An HTTP server on loopback that records its requests. `answer(request, response)` returns a value

@@ -1,14 +1,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { request } from "node:http";
-import { afterAll } from "vitest";
+import { stoppedAfterEachFile } from "./cleanup.ts";
 
 export const API_KEY = "test-api-key-0123456789";
 
-const children = new Set();
-afterAll(() => {
-  for (const child of children) child.kill("SIGKILL");
-});
+const children = stoppedAfterEachFile((child) => child.kill("SIGKILL"));
 
 /** A bundle serving HTTP on loopback. It is killed when the test file ends. */
 export async function serveHttp({ bundle }, env = {}, { nodeFlags = [], port = 0 } = {}) {

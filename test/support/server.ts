@@ -1,10 +1,9 @@
-import { afterAll } from "vitest";
 import { connect } from "../../generator/bundle/client/connect.ts";
 import { build, generate } from "../../generator/index.ts";
+import { stoppedAfterEachFile } from "./cleanup.ts";
 import { createRepo } from "./repo.ts";
 
-const sessions = new Set();
-afterAll(() => Promise.all([...sessions].map((session) => session.close())));
+const sessions = stoppedAfterEachFile((session) => session.close());
 
 /** Generates and bundles a stack called `s`, as a user would. */
 export async function buildServer(stack, files = {}) {

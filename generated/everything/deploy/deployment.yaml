@@ -29,7 +29,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "everything-mcp:694481103ada53bc"
+          image: "everything-mcp:d95bc5cfed78b354"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -35,7 +35,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "shop-mcp:dff020428f76247a"
+          image: "shop-mcp:d447a05bc2fe7745"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -30,7 +30,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "watch-mcp:72d37cd8d56b3bc1"
+          image: "watch-mcp:62a217c2cffe493d"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -1,13 +1,10 @@
 import { once } from "node:events";
 import { SMTPServer } from "smtp-server";
-import { afterAll } from "vitest";
+import { stoppedAfterEachFile } from "../../support/cleanup.ts";
 
 export const SMTP_PASSWORD = "smtp-secret-0123";
 
-const servers = [];
-afterAll(() => {
-  for (const server of servers) server.close();
-});
+const servers = stoppedAfterEachFile((server) => server.close());
 
 /** A real SMTP server on loopback that needs a login. With `tls` it offers STARTTLS. */
 export async function startSmtp({ tls, host = "127.0.0.1" } = {}) {
@@ -27,7 +24,7 @@ export async function startSmtp({ tls, host = "127.0.0.1" } = {}) {
     },
   });
   server.on("error", () => {});
-  servers.push(server);
+  servers.add(server);
   await once(server.listen(0, host), "listening");
   return { mails, port: server.server.address().port };
 }

@@ -1,10 +1,9 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { createServer as createTlsServer } from "node:tls";
-import { afterAll } from "vitest";
+import { stoppedAfterEachFile } from "../cleanup.ts";
 
-const running = new Set();
-afterAll(() => Promise.all([...running].map((server) => server.stop())));
+const running = stoppedAfterEachFile((server) => server.stop());
 
 /**
  * A loopback server for a protocol of sized frames. `sizeOf(bytes)` reads a frame's whole length

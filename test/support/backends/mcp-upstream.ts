@@ -7,15 +7,12 @@ import { Server as Server2025 } from "@modelcontextprotocol/sdk/server/index.js"
 import { StreamableHTTPServerTransport } from "@modelcontextprotocol/sdk/server/streamableHttp.js";
 import { CallToolRequestSchema, ListToolsRequestSchema } from "@modelcontextprotocol/sdk/types.js";
 import { createMcpHandler, Server as Server2026 } from "@modelcontextprotocol/server";
-import { afterAll } from "vitest";
+import { stoppedAfterEachFile } from "../cleanup.ts";
 
 const IDENTITY = [{ name: "upstream", version: "1" }, { capabilities: { tools: {} } }];
 const PAGE = 2;
 
-const listeners = new Set();
-afterAll(() => {
-  for (const listener of listeners) listener.close().closeAllConnections();
-});
+const listeners = stoppedAfterEachFile((listener) => listener.close().closeAllConnections());
 
 /**
  * A server made with the official SDK of one era, on loopback. It lists `upstream.tools` two to a
