@@ -10,4 +10,6 @@ if (!existsSync(STAMP) || readFileSync(STAMP, "utf8") !== lock) {
   execSync("npm ci --include=dev --ignore-scripts --no-audit --no-fund", { stdio: "inherit" });
   writeFileSync(STAMP, lock);
 }
-execSync("node scripts/build.mjs --types", { stdio: "inherit" });
+// Declarations take as long as the rest of the build, and only a packed copy needs them.
+const types = process.argv.includes("--types") ? " --types" : "";
+execSync(`node scripts/build.mjs${types}`, { stdio: "inherit" });

@@ -36,6 +36,7 @@ describe.each([
 it("redacts a credential in text that was JSON-escaped twice", () => {
   const twice = String.raw`a \\\"b\\\"/c\\\\~~~???>>>:`;
   expect(redactorOf(SECRET).text(twice)).toBe("[redacted]");
+  expect(redactorOf(SECRET).json(JSON.stringify([twice]))).toBe('["[redacted]"]');
 });
 
 // What comes before a password, as in Basic authentication, shifts its base64 by 0, 1 or 2 bytes.

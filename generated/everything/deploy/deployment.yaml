@@ -29,7 +29,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "everything-mcp:d95bc5cfed78b354"
+          image: "everything-mcp:66bf5f0982ac664f"
           ports:
             - { name: http, containerPort: 8080 }
           env:

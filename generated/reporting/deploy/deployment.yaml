@@ -29,7 +29,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "reporting-mcp:f2a324d15b3a097e"
+          image: "reporting-mcp:5a4cdfc944cb0f46"
           ports:
             - { name: http, containerPort: 8080 }
           env:

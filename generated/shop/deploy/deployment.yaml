@@ -35,7 +35,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "shop-mcp:d447a05bc2fe7745"
+          image: "shop-mcp:b2b3ecf856df119c"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -30,7 +30,7 @@ spec:
       containers:
         - name: mcp
           # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "watch-mcp:62a217c2cffe493d"
+          image: "watch-mcp:899cec9da7521f95"
           ports:
             - { name: http, containerPort: 8080 }
           env:

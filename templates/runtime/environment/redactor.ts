@@ -56,7 +56,9 @@ export class Redactor {
 
   #use(forms: string[]): void {
     this.#forms = forms;
-    const starts = forms.map((form) => form.slice(0, 16).replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
+    // `json` searches serialised text, in which each form is escaped once more.
+    const searched = forms.flatMap((form) => [form, JSON.stringify(form).slice(1, -1)]);
+    const starts = searched.map((form) => form.slice(0, 16).replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
     this.#suspect = forms.length > 0 ? new RegExp([...new Set(starts)].join("|")) : NOTHING;
   }
 }
