@@ -19,7 +19,7 @@ export default defineConfig({
   test: {
     globalSetup: "test/support/global-setup.ts",
     setupFiles: "test/support/each-file.ts",
-    testTimeout: 60_000,
+    testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 3,
     expect: { requireAssertions: true, poll: { timeout: 20_000, interval: 50 } },

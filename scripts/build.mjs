@@ -1,6 +1,6 @@
 // Builds dist/. Plain JavaScript, because it runs before anything is compiled.
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
@@ -52,6 +52,12 @@ await build({
   outExtension: { ".js": ".cjs" },
   format: "cjs",
 });
+
+// The workflows install a packed copy from this. A download address would tie it to one registry.
+const lock = JSON.parse(readFileSync("package-lock.json", "utf8"), (key, value) =>
+  key === "resolved" ? undefined : value,
+);
+writeFileSync("dist/lock.json", JSON.stringify(lock));
 
 const { writeIndex } = await import("../dist/write-index.js");
 writeIndex();

@@ -15,6 +15,7 @@ on:
       runner: { type: string, default: ubuntu-latest }
     secrets:
       GRANT_ENV: { required: false }
+      GEN_STACK_SOURCE_TOKEN: { required: false }
   workflow_dispatch:
     inputs:
       stack: { description: The stack's name, type: string, required: true }
@@ -37,13 +38,15 @@ jobs:
     permissions:
       contents: read
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           # The branch as it is now, so that a run that is late or repeated grants nothing old.
           ref: ${{ github.ref }}
           fetch-depth: 0
           persist-credentials: false
       - uses: ./.github/actions/gen-stack
+        with:
+          token: ${{ secrets.GEN_STACK_SOURCE_TOKEN }}
       - name: Compare the accounts with the links
         shell: bash
         env:

@@ -13,6 +13,7 @@ import topology from "./topology.json" with { type: "json" };
 
 await startServer({
   stack: "everything",
+  accessDigest: "sha256:202fc506a6dc6f6bdc5644948759e9bebed765118e0ea6906b8c41d0bfbb10cc",
   limits: {
     rows: 100,
     max_rows: 1000,

@@ -4,6 +4,7 @@ import { startServer } from "gen-stack/runtime";
 
 await startServer({
   stack: "reporting",
+  accessDigest: "sha256:043c0ebaab00aea77e462b3c2fc2ebdf783e844ed3bc950385afe8751a3e3194",
   limits: {
     rows: 50,
     max_rows: 1000,

@@ -13,6 +13,7 @@ import topology from "./topology.json" with { type: "json" };
 
 await startServer({
   stack: "shop",
+  accessDigest: "sha256:78a0c1863175e1d533e39eda5565d0f23634329779cada565e82141f291b50db",
   limits: {
     rows: 100,
     max_rows: 1000,

@@ -34,7 +34,9 @@ export function describeAccess(plan: Plan): AccessFile {
     variables: uses(plan.variables.filter(({ secret }) => !secret)),
     egress: plan.egress,
     templates: plan.services.flatMap(({ type: { name, service } }) =>
-      service.origin === "own" ? [{ name, digest: service.digest }] : [],
+      service.origin === "own"
+        ? [{ name, digest: service.digest, packages: service.packages }]
+        : [],
     ),
     callers: describeCallers(plan),
     calls_per_minute: stack.server.attributes.rate_limit?.calls_per_minute ?? null,
@@ -45,7 +47,12 @@ export function describeAccess(plan: Plan): AccessFile {
       ...(clients.length > 0 ? clients : ["*"]),
       ...(gateway ? [gatewayEntry(gateway)] : []),
     ].sort(),
-    deployment: { image, replicas, gateway_class: gateway?.class },
+    deployment: {
+      image,
+      base_image: stack.server.attributes.base_image,
+      replicas,
+      gateway_class: gateway?.class,
+    },
     policy: plan.policy,
     ...featureFields(plan),
     tools: sortedBy(tools, ({ name }) => name),

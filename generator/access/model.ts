@@ -5,6 +5,8 @@ import type {
   ListedTool,
   Scope,
 } from "../../templates/runtime/for-generator.ts";
+import { sha256 } from "../foundation/hash.ts";
+import { printJson } from "../foundation/text/literal.ts";
 import type { Term } from "../pipeline/stack/expiry.ts";
 import type { LinkOptions } from "../pipeline/stack/link-options.ts";
 
@@ -71,7 +73,7 @@ export interface CoreAccess {
   variables: { variable: string; component: string }[];
   egress: Egress[];
   /** A hash of each of the repository's own services that is linked. */
-  templates: { name: string; digest: string }[];
+  templates: { name: string; digest: string; packages?: Record<string, string> }[];
   callers: CallerAccess[];
   calls_per_minute: number | null;
   limits: Limits;
@@ -80,7 +82,7 @@ export interface CoreAccess {
   /** The namespaces that may connect, or `*`, and the gateway as `gatewayEntry` writes it. */
   ingress: string[];
   /** The image that gets the secrets, the number of pods, and the gateway's class. */
-  deployment: { image: string; replicas: number; gateway_class?: string };
+  deployment: { image: string; base_image?: string; replicas: number; gateway_class?: string };
   /** The policy rules that cover the stack. */
   policy: string[];
   tools: ToolAccess[];
@@ -99,4 +101,9 @@ export function gatewayEntry({ type, host }: { type: string; host: string }): st
 /** The type of gateway that an entry of `ingress` stands for. A namespace has no space in its name. */
 export function gatewayTypeIn(entry: string): string | undefined {
   return /^(\S+) at \S+$/.exec(entry)?.[1];
+}
+
+/** Identifies a server's whole access. `sha256sum access.json` prints the same hash. */
+export function accessDigest(access: AccessFile): string {
+  return `sha256:${sha256(printJson(access))}`;
 }

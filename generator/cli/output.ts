@@ -21,7 +21,7 @@ export function count(amount: number, noun: string): string {
   return `${amount} ${noun}${amount === 1 ? "" : "s"}`;
 }
 
-function printDiagnostics(diagnostics: Diagnostic[]): void {
+export function printDiagnostics(diagnostics: Diagnostic[]): void {
   for (const diagnostic of diagnostics) {
     const colour = diagnostic.severity === "error" ? "red" : "yellow";
     const text = formatDiagnostic(diagnostic, (part) => paint(colour, part, process.stderr));

@@ -1,4 +1,7 @@
 import { spawnSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
 import { failure, usageError } from "./diagnostics/diagnostic.ts";
 
 const LARGEST_OUTPUT = 1024 * 1024 * 1024;
@@ -61,6 +64,46 @@ export class Repository {
     );
   }
 
+  /** Whether `commit` is HEAD or one of its ancestors. */
+  holds(commit: string): boolean {
+    return this.#try(["merge-base", "--is-ancestor", commit, "HEAD"]) !== undefined;
+  }
+
+  /** Whether a tracked file under one of the paths differs between a commit and the work tree. */
+  differs(commit: string, paths: string[]): boolean {
+    return this.#try(["diff", "--quiet", "--no-ext-diff", commit, "--", ...paths]) === undefined;
+  }
+
+  /** The latest commit that changed something outside a folder of the root. */
+  lastCommitOutside(folder: string): string | undefined {
+    return (
+      this.#try(["rev-list", "-1", "--first-parent", "HEAD", "--", ":/", `:(exclude)${folder}`]) ||
+      undefined
+    );
+  }
+
+  /** The tree that merging HEAD with a commit would give. Undefined if they conflict, or before git 2.38. */
+  mergedWith(commit: string): string | undefined {
+    return this.#try(["merge-tree", "--write-tree", commit, "HEAD"]);
+  }
+
+  /** Runs `work` on a temporary copy of the root as it is in a commit or a tree. */
+  async inCopy<Result>(tree: string, work: (root: string) => Promise<Result>): Promise<Result> {
+    const folder = mkdtempSync(join(tmpdir(), "gen-stack-"));
+    try {
+      const top = join(folder, "tree");
+      // The empty .git marks the top of the copy for code that looks upwards.
+      for (const path of [".git", this.prefix]) mkdirSync(join(top, path), { recursive: true });
+      const env = { ...process.env, GIT_INDEX_FILE: join(folder, "index") };
+      const cwd = resolve(this.#root, this.#try(["rev-parse", "--show-cdup"]) ?? "");
+      this.#run(["read-tree", tree], "", { cwd, env });
+      this.#run(["checkout-index", "--all", `--prefix=${top}/`], "", { cwd, env });
+      return await work(join(top, this.prefix));
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
+  }
+
   #shallow(): boolean {
     return this.#try(["rev-parse", "--is-shallow-repository"]) === "true";
   }
@@ -71,8 +114,8 @@ export class Repository {
     return status === 0 ? stdout.replace(/\n$/, "") : undefined;
   }
 
-  #run(args: string[], input = ""): Buffer {
-    const options = { cwd: this.#root, input, maxBuffer: LARGEST_OUTPUT };
+  #run(args: string[], input = "", place: { cwd?: string; env?: NodeJS.ProcessEnv } = {}): Buffer {
+    const options = { cwd: this.#root, input, maxBuffer: LARGEST_OUTPUT, ...place };
     const { status, stdout, stderr } = spawnSync("git", args, options);
     if (status !== 0) throw failure(`git ${args[0]} failed: ${stderr}`, "Mend the clone.");
     return stdout;

@@ -1,4 +1,4 @@
-import type { Finding } from "../access/diff/change.ts";
+import type { Finding, Risk } from "../access/diff/change.ts";
 import type { Schemas, ValuesOf } from "../foundation/yaml/schema.ts";
 import type { Builtin } from "./catalog/types.ts";
 import type { Contribution } from "./plan/contribution.ts";
@@ -54,6 +54,7 @@ export interface AccessField<Value = unknown> {
   unused: Value;
   /** Describes a change to the field. A change that yields no finding counts as widening. */
   compare(before: Value, after: Value): Finding[];
+  risk?: Risk;
 }
 
 /** Gives `plan` the types of the feature's own schemas. */
@@ -66,6 +67,7 @@ export function defineFeature<Attributes extends Schemas, Keys extends Schemas>(
 export function accessField<Value>(
   unused: Value,
   compare: AccessField<Value>["compare"],
+  risk?: Risk,
 ): AccessField {
-  return { unused, compare };
+  return { unused, compare, risk };
 }

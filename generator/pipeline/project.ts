@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { checkLabelSpelling, findPolicy, type Rule, readPolicy } from "../access/policy/file.ts";
+import { warnOfIdleRules } from "../access/policy/idle-rules.ts";
 import {
   type Diagnostic,
   GenStackError,
@@ -20,6 +21,7 @@ import { planStack } from "./plan/plan.ts";
 import type { Plan } from "./plan/types.ts";
 import { findStackFiles, isApiDocument, STACKS } from "./stack/discover.ts";
 import type { Draft } from "./stack/draft.ts";
+import { SCHEMA_FILE } from "./stack/editor-schema.ts";
 import { defaultName, finishStacks, readDraft } from "./stack/read.ts";
 import { dnsName, type Stack } from "./stack/stack.ts";
 
@@ -44,6 +46,8 @@ export interface Project {
   /** True if all stacks are selected, in which case output that belongs to no stack is stale. */
   complete: boolean;
   diagnostics: Diagnostic[];
+  /** By name, the selected stacks that have errors. An error in the policy counts against all of them. */
+  broken: Map<string, Diagnostic[]>;
   /** The diagnostics from reading the stack files, before planning or reading any API document. */
   ofReading: Diagnostic[];
 }
@@ -93,8 +97,10 @@ export async function inspectProject(options: ProjectOptions, now?: number): Pro
   const ofReading = diagnosticsOf(selected);
   const plans = selected.map((stack) => planStack(stack, rules));
   if (now !== undefined) for (const plan of plans) warnOfExpired(plan, now);
+  if (policy && names.length === 0) warnOfIdleRules(policy, rules, plans, catalog);
   const diagnostics = [
-    ...ofTemplates,
+    // An own service that cannot be read leaves its type unknown, which fails the stacks that use it.
+    ...(names.length === 0 || hasErrors(diagnosticsOf(selected)) ? ofTemplates : []),
     ...(policy?.diagnostics ?? []),
     ...unreadable.filter(isSelected).flatMap((each) => each.diagnostics),
     ...diagnosticsOf(selected),
@@ -109,6 +115,13 @@ export async function inspectProject(options: ProjectOptions, now?: number): Pro
     complete: names.length === 0,
     diagnostics,
     ofReading,
+    broken: errorsByStack(
+      [
+        ...selected.map(({ name, source }) => ({ name, diagnostics: source.diagnostics })),
+        ...unreadable.filter(isSelected),
+      ],
+      policy?.diagnostics ?? [],
+    ),
   };
 }
 
@@ -116,8 +129,40 @@ export async function inspectProject(options: ProjectOptions, now?: number): Pro
 export async function loadProject(options: ProjectOptions, mayBeEmpty = false): Promise<Project> {
   const project = await inspectProject(options);
   if (hasErrors(project.diagnostics)) throw new GenStackError(project.diagnostics);
-  if (project.plans.length === 0 && !mayBeEmpty) throw new GenStackError([NO_STACKS]);
+  if (project.plans.length === 0 && !mayBeEmpty && !isSetUp(project.root))
+    throw new GenStackError([NO_STACKS]);
   return project;
+}
+
+/** `init` has run here, so having no stack is no sign of a wrong root: the last one was deleted. */
+export function isSetUp(root: string): boolean {
+  return existsSync(join(root, SCHEMA_FILE));
+}
+
+/** The project without the stacks that have errors, so that one bad stack does not stop the others. */
+export function soundPart(project: Project): Project {
+  return {
+    ...project,
+    plans: project.plans.filter(({ stack }) => !project.broken.has(stack.name)),
+  };
+}
+
+/** Whether a stack file is so damaged that its `name` cannot be known. */
+export function hasNamelessStack({ allStacks, unreadable }: Project): boolean {
+  return unreadable.length > 0 || allStacks.some(({ source }) => source.documents.length === 0);
+}
+
+function errorsByStack(
+  stacks: { name: string; diagnostics: Diagnostic[] }[],
+  shared: Diagnostic[],
+): Project["broken"] {
+  const entries = [...groupBy(stacks, ({ name }) => name)].map(
+    ([name, files]): [string, Diagnostic[]] => {
+      const all = [...shared, ...files.flatMap(({ diagnostics }) => diagnostics)];
+      return [name, all.filter(({ severity }) => severity === "error")];
+    },
+  );
+  return new Map(entries.filter(([, errors]) => errors.length > 0));
 }
 
 function checkNames(stacks: Stack[]): void {

@@ -1,6 +1,7 @@
 // What the generator may use of the runtime, so that both read a link or list a tool in one way. It is not public.
 export { mayUse } from "./define/caller.ts";
 export {
+  ACCESS_HEADER,
   ACCESS_LEVELS,
   type Access,
   type InstanceConfig,
@@ -26,7 +27,7 @@ export {
 export type { QueryDefinition } from "./define/query.ts";
 export { Reach } from "./define/reach.ts";
 export { isRecord, type Json, type Properties } from "./define/schema.ts";
-export { type ScopeInput, scopeInputsOf } from "./define/scope.ts";
+export { describeScope, type ScopeInput, scopeInputsOf } from "./define/scope.ts";
 export type { TopologyComponent, TopologyFile } from "./define/topology.ts";
 export { Environment } from "./environment/environment.ts";
 export { isSecretName, MASK } from "./environment/redactor.ts";

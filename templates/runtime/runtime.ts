@@ -42,7 +42,7 @@ export async function createRuntime(
   const { limits, stack, keys = [], callsPerMinute } = config;
   const { redactor } = environment;
   environment.protect(["MCP_API_KEY", "MCP_STATE_KEY", ...keys.map(({ variable }) => variable)]);
-  const audit = new Audit(stack, environment.raw("MCP_AUDIT_FILE"), redactor);
+  const audit = new Audit(config, environment.raw("MCP_AUDIT_FILE"), redactor);
   const registry = await loadRegistry(config, environment);
   const limiter = new Limiter(limits);
   const rateLimit = callsPerMinute ? new RateLimit(callsPerMinute) : undefined;

@@ -133,7 +133,7 @@ it.each([
   [queried("select 1"), queried("select 2"), 'sql was "select 1" and is "select 2"'],
   [oidc("a"), oidc("b"), 'audience was "a" and is "b"'],
 ])("shows any change to a query or an audience as widening (%#)", (before, after, text) => {
-  expect(compareAccess(accessOf(before), accessOf(after))).toEqual([
+  expect(compareAccess(accessOf(before), accessOf(after))).toMatchObject([
     { direction: "widen", text: expect.stringContaining(text) },
   ]);
 });

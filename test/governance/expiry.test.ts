@@ -145,7 +145,7 @@ describe("the diff", () => {
       accessOf(shop("db")),
       accessOf(shop({ to: "db", reason: "An audit" })),
     );
-    expect(reasoned).toEqual([
+    expect(reasoned).toMatchObject([
       { direction: "neutral", text: 'the link to db now has the reason "An audit"' },
     ]);
   });

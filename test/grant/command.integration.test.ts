@@ -152,6 +152,16 @@ it("revokes nothing while a current stack, which may use the account, cannot be 
   expect((await team.reach()).a).toBe("r");
 });
 
+it("revokes past a stack that was already broken at the base", async () => {
+  const team = teamOn(backend);
+  await team.apply(["db/a"]);
+  team.repo.write("stacks/other.yaml", "components: [");
+  await team.commit();
+  team.repo.write(`stacks/${team.stack}.yaml`, {});
+  expect((await team.grant(["--base", "HEAD", "--apply"])).code).toBe(0);
+  expect((await team.reach()).a).toBe("");
+});
+
 it("checks, applies and revokes through the step of the workflow that init writes", async () => {
   const { grant } = parse(readFileSync("templates/text/init/gen-stack-grant.yml", "utf8")).jobs;
   expect(grant).toMatchObject({

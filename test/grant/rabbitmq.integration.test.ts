@@ -47,3 +47,16 @@ it("confines reading to the linked queues, and says that drift cannot see that",
     expect.stringContaining("unchecked: Only an administrator can read"),
   ]);
 });
+
+it.each([
+  [{ read: ".*", write: "^$" }, "peeking and purging"],
+  [{ read: "^$", write: ".*" }, "publishing"],
+])("finds as drift the one right of %j under a read link", async (patterns, right) => {
+  const team = teamOn(backend());
+  await team.apply(["db/a"]);
+  await backend().server.admin("PUT", `/permissions/a/${team.username}`, {
+    configure: "^$",
+    ...patterns,
+  });
+  expect(await team.drift()).toEqual([expect.stringContaining(`beyond its links: ${right}.`)]);
+});

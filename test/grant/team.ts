@@ -1,3 +1,6 @@
+import { verifyLive } from "../../generator/commands/verify/live.ts";
+import { loadProject } from "../../generator/pipeline/project.ts";
+import { withoutGrantVariables } from "../../generator/pipeline/stack/grant-variables.ts";
 import { commitAll } from "../support/git.ts";
 import { createRepo } from "../support/repo.ts";
 import { fromMcp } from "../support/stacks.ts";
@@ -64,17 +67,12 @@ export function teamOn(backend) {
     },
 
     /** The findings of `verify --live` about rights. */
+    /** What `verify --live` adds, without first checking the bundle, which takes most of its time. */
     async drift() {
-      for (const command of ["generate", "build"]) await repo.cli([command]);
       const env = { ...team.env, ...(await backend.serverVariables?.(team)) };
-      const { stdout, stderr } = await repo.cli(["verify", team.stack, "--live", "--json"], {
-        env,
-      });
-      const { stacks } = JSON.parse(stdout);
-      if (!stacks) throw new Error(stdout + stderr);
-      return [...stacks[0].findings, ...stacks[0].notes].filter(
-        (each) => !/: (undeclared|missing):/.test(each),
-      );
+      const { plans } = await loadProject({ root: repo.root, stacks: [team.stack] });
+      const { findings, notes } = await verifyLive(plans[0], withoutGrantVariables(env));
+      return [...findings, ...notes].filter((each) => !/: (undeclared|missing):/.test(each));
     },
 
     /** By real requests, such as `{ a: "rw", b: "r", c: "", d: "" }`. */

@@ -1,10 +1,15 @@
 name: gen-stack
 description: Builds the gen-stack of this checkout, and puts it on the PATH.
 
+# The workflows are the ones that init writes, and pass these. This repository needs neither.
+inputs:
+  token: { description: Not used., default: "" }
+  packages: { description: Not used., default: "" }
+
 runs:
   using: composite
   steps:
-    - uses: actions/setup-node@v4
+    - uses: actions/setup-node@820762786026740c76f36085b0efc47a31fe5020 # v7.0.0
       with:
         node-version: 24
     - shell: bash

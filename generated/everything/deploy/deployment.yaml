@@ -28,8 +28,9 @@ spec:
         seccompProfile: { type: RuntimeDefault }
       containers:
         - name: mcp
-          # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "everything-mcp:66bf5f0982ac664f"
+          # The tag is a hash of what goes into the image, so any change to it rolls the pods.
+          # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
+          image: "everything-mcp:f030127d19f2fad3"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -28,8 +28,9 @@ spec:
         seccompProfile: { type: RuntimeDefault }
       containers:
         - name: mcp
-          # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "reporting-mcp:5a4cdfc944cb0f46"
+          # The tag is a hash of what goes into the image, so any change to it rolls the pods.
+          # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
+          image: "reporting-mcp:8f8749b2a7acc132"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -34,8 +34,9 @@ spec:
             matchLabels: { app.kubernetes.io/name: shop-mcp }
       containers:
         - name: mcp
-          # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "shop-mcp:b2b3ecf856df119c"
+          # The tag is a hash of what goes into the image, so any change to it rolls the pods.
+          # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
+          image: "shop-mcp:b1939021eff5f711"
           ports:
             - { name: http, containerPort: 8080 }
           env:

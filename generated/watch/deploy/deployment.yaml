@@ -29,8 +29,9 @@ spec:
         seccompProfile: { type: RuntimeDefault }
       containers:
         - name: mcp
-          # The tag is a hash of what goes into the bundle, so a changed bundle rolls the pods.
-          image: "watch-mcp:899cec9da7521f95"
+          # The tag is a hash of what goes into the image, so any change to it rolls the pods.
+          # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
+          image: "watch-mcp:0e74d50d93821bb3"
           ports:
             - { name: http, containerPort: 8080 }
           env:

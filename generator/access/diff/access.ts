@@ -1,15 +1,26 @@
 import { isDeepStrictEqual } from "node:util";
 import { FEATURES } from "../../features/index.ts";
-import { curatedCatalog } from "../../pipeline/catalog/catalog.ts";
+import { type Catalog, curatedCatalog } from "../../pipeline/catalog/catalog.ts";
 import type { CoreAccess, Reviewed } from "../model.ts";
 import { ScopeIndex } from "../scopes.ts";
 import { compareCallers } from "./callers.ts";
-import type { Finding } from "./change.ts";
-import { compareLists, compareNames, nameComparer, narrow, unworded, widen } from "./change.ts";
+import type { Finding, Risk } from "./change.ts";
+import {
+  changedFields,
+  compareLists,
+  compareNames,
+  nameComparer,
+  narrow,
+  unworded,
+  widen,
+  withRisk,
+} from "./change.ts";
 import { compareComponents, compareEgress, compareVariables } from "./connections.ts";
 import { compareDeployment, compareIngress, compareLimits } from "./deployment.ts";
+import { compareRenamed } from "./renames.ts";
 import { compareScopes } from "./scopes.ts";
 import { compareLinks } from "./terms.ts";
+import { assumeTls } from "./tls.ts";
 import { compareTools } from "./tools.ts";
 
 interface Sides {
@@ -39,11 +50,15 @@ const COMPARERS: Record<Exclude<keyof CoreAccess, "version" | "stack">, Comparer
       added: ({ name }) => widen(`the server now runs the code in templates/services/${name}`),
       removed: () => [],
       subject: ({ name }) => `for templates/services/${name},`,
-      worded: ["digest"],
-      changed: (was, is) =>
-        was.digest === is.digest
+      worded: ["digest", "packages"],
+      changed: (was, is) => [
+        ...(was.digest === is.digest
           ? []
-          : [widen(`the code in templates/services/${is.name} has changed`)],
+          : [widen(`the code in templates/services/${is.name} has changed`)]),
+        ...changedFields(was.packages ?? {}, is.packages ?? {}).map((field) =>
+          widen(`templates/services/${is.name} imports other code: the package ${field}`),
+        ),
+      ],
     }),
   callers: ({ before, after }) => compareCallers(before.callers, after.callers),
   calls_per_minute: ofServer(
@@ -83,6 +98,16 @@ const COMPARERS: Record<Exclude<keyof CoreAccess, "version" | "stack">, Comparer
   ),
 };
 
+/** The fields whose changes matter more than a new read. Those of `tools` have their own risk. */
+const RISK_OF_FIELD: Record<string, Risk> = {
+  shell: "shell",
+  templates: "trust",
+  policy: "trust",
+  deployment: "trust",
+  components: "write",
+  callers: "write",
+};
+
 const FEATURE_FIELDS = FEATURES.flatMap(({ access = {} }) => Object.entries(access));
 
 /**
@@ -94,16 +119,28 @@ export function compareAccess(
   after: Reviewed,
   catalog = curatedCatalog(),
 ): Finding[] {
+  // A server that is gone can do nothing, whatever the absence of a single field would mean.
+  if (!after.stack)
+    return compareFields(before, after, catalog).filter(({ direction }) => direction === "narrow");
+  const secured = assumeTls(before, after);
+  return [
+    ...compareFields(secured.before, after, catalog),
+    ...compareRenamed(before, after),
+    ...secured.findings,
+  ];
+}
+
+function compareFields(before: Reviewed, after: Reviewed, catalog: Catalog): Finding[] {
   const sides = { before, after, scopes: new ScopeIndex([before, after], catalog) };
-  const ofFeatures = FEATURE_FIELDS.flatMap(([name, { unused, compare }]) => {
+  const ofFeatures = FEATURE_FIELDS.flatMap(([name, { unused, compare, risk = "other" }]) => {
     const was = before[name] ?? unused;
     const is = after[name] ?? unused;
     if (isDeepStrictEqual(was, is)) return [];
     const findings = compare(was, is);
-    return findings.length > 0 ? findings : [unexplained(name)];
+    return withRisk(risk, findings.length > 0 ? findings : [unexplained(name)]);
   });
-  const [shell = [], tools = [], ...others] = Object.values(COMPARERS).map((compare) =>
-    compare(sides),
+  const [shell = [], tools = [], ...others] = Object.entries(COMPARERS).map(([name, compare]) =>
+    withRisk(RISK_OF_FIELD[name] ?? "other", compare(sides)),
   );
   const known = [
     "version",

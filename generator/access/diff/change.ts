@@ -6,6 +6,16 @@ export type Direction = "widen" | "narrow" | "neutral";
 export interface Finding {
   direction: Direction;
   text: string;
+  /** Decides the order, and so what a comment that is cut still shows. Default: `other`. */
+  risk?: Risk;
+}
+
+/** From worst to least: any command; rules and code; writes and accounts; reads and settings. */
+export const RISKS = ["shell", "trust", "write", "other"] as const;
+export type Risk = (typeof RISKS)[number];
+
+export function withRisk(risk: Risk, findings: Finding[]): Finding[] {
+  return findings.map((finding) => ({ risk, ...finding }));
 }
 
 export const widen = (text: string): Finding => ({ direction: "widen", text });

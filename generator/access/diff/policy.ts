@@ -19,6 +19,8 @@ const AT_LEAST_AS_STRICT: Record<
     rank(rule.max_access ?? "write") <= rank(other.max_access ?? "write"),
   require_confined: (rule, other) => rule.require_confined === true || !other.require_confined,
   require_expiry: (rule, other) => rule.require_expiry === true || !other.require_expiry,
+  require_tls: (rule, other) => rule.require_tls === true || !other.require_tls,
+  require_labels: (rule, other) => holdsAll(rule.require_labels, other.require_labels),
   deny_tools: (rule, other) => holdsAll(rule.deny_tools, other.deny_tools),
   forbid: (rule, other) => holdsAll(rule.forbid, other.forbid),
 };

@@ -40,6 +40,7 @@ export function compareTools(before: Reviewed, after: Reviewed, scopes: ScopeInd
   return [...groupBy(writesFirst, ({ text }) => text)].map(([text, same]) => ({
     direction: same[0]?.direction ?? "widen",
     text: `${text}: ${same.map(({ tool }) => tool).join(", ")}`,
+    ...(same.some(({ writes }) => writes) && { risk: "write" }),
   }));
 }
 

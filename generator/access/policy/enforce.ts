@@ -2,40 +2,64 @@ import type { LinkConfig } from "../../../templates/runtime/for-generator.ts";
 import { matchesAny, rank } from "../../../templates/runtime/for-generator.ts";
 import { curatedCatalog } from "../../pipeline/catalog/catalog.ts";
 import type { Breach } from "../../pipeline/plan/contribution.ts";
-import type { Plan } from "../../pipeline/plan/types.ts";
+import type { Plan, PlannedInstance } from "../../pipeline/plan/types.ts";
 import { instancesOf } from "../../pipeline/plan/types.ts";
 import type { AccessLink, Component } from "../../pipeline/stack/stack.ts";
+import { usesTls } from "../../pipeline/stack/tls.ts";
 import type { Rule } from "./file.ts";
+import { coversLabels, coversType } from "./file.ts";
 
 type Subject = Pick<Plan, "stack" | "services" | "features">;
 
-/** Reports each breach at its line, and returns the names of the rules that cover the stack. */
+/** Reports each breach at its line, and returns the names of the rules that bind the stack. */
 export function enforcePolicy(plan: Subject, rules: Rule[]): string[] {
   const { labels, source } = plan.stack;
-  const covering = rules.filter((rule) =>
-    Object.entries(rule.labels ?? {}).every(([name, value]) => labels[name] === value),
-  );
-  for (const rule of covering) {
-    for (const { path, what, fix } of breachesOf(rule, plan)) {
-      source.error(path, `The policy "${rule.name}" ${what}.`, fix);
-    }
-  }
-  return covering.map(({ name }) => name).sort();
+  const instances = instancesOf(plan);
+  const binding = rules.filter((rule) => {
+    const coversStack = coversLabels(rule, labels);
+    // A rule on the owner's component follows that component to the stacks that borrow it.
+    const bound = instances.filter(
+      ({ component: { type, ownerLabels } }) =>
+        coversType(rule, type) && (coversStack || (ownerLabels && coversLabels(rule, ownerLabels))),
+    );
+    if (!coversStack && bound.length === 0) return false;
+    const via = coversStack
+      ? ""
+      : `, which covers ${bound.map(({ component }) => component.ref).join(" and ")},`;
+    const breaches = [
+      ...(coversStack ? missingLabels(rule, labels) : []),
+      ...breachesOf(rule, plan, bound),
+    ];
+    for (const { path, what, fix } of breaches)
+      source.error(path, `The policy "${rule.name}"${via} ${what}.`, fix);
+    return true;
+  });
+  return binding.map(({ name }) => name).sort();
 }
 
-function breachesOf(rule: Rule, plan: Subject): Breach[] {
+function missingLabels({ require_labels = [] }: Rule, labels: Record<string, string>): Breach[] {
+  return require_labels
+    .filter((name) => !Object.hasOwn(labels, name) || !labels[name]?.trim())
+    .map((name) => ({
+      path: ["labels"],
+      what: `requires the label ${name}`,
+      fix: `Add ${name} to labels.`,
+    }));
+}
+
+function breachesOf(rule: Rule, plan: Subject, bound: PlannedInstance[]): Breach[] {
   const { stack, features } = plan;
   const breaches = instancesOf(plan)
-    // A shell command can reach any backend, so a rule applies to `shell` links whatever its
-    // `types`.
+    // A shell command can reach any backend, so a rule applies to `shell` links whatever its `types`.
     .filter(
-      ({ component, config }) => covers(rule, component) || config.links.some(({ shell }) => shell),
+      (instance) => bound.includes(instance) || instance.config.links.some(({ shell }) => shell),
     )
     .flatMap(({ config }) => config.links.filter(({ tools }) => tools.length > 0))
     .flatMap((granted) => {
       const link = stack.accessLinks.find(({ to }) => to.text === granted.target);
       return link ? linkBreaches(rule, link, granted) : [];
     });
+  breaches.push(...bound.flatMap(({ component }) => componentBreaches(rule, component)));
   const shell = stack.accessLinks.find((link) => link.shell);
   if (shell && rule.forbid?.includes("shell")) {
     breaches.push({
@@ -50,9 +74,27 @@ function breachesOf(rule: Rule, plan: Subject): Breach[] {
   return [...breaches, ...ofFeatures];
 }
 
-/** A rule on a service also covers its variants, since they reach the same kind of server. */
-function covers({ types }: Rule, { type }: Component): boolean {
-  return !types || types.includes(type.name) || types.includes(type.service?.folder ?? "");
+function componentBreaches(rule: Rule, { name, type, attributes, path, ref }: Component): Breach[] {
+  const breaches: Breach[] = [];
+  const where = ref ? ` Its owner must, in ${ref}.` : "";
+  if (rule.require_tls && type.service?.origin !== "builtin" && !usesTls(attributes)) {
+    const how = attributes.url ? "Start its url with https://" : "Give it tls: true";
+    breaches.push({
+      path,
+      what: `requires TLS to ${name}`,
+      fix: `${how}, outside any variable.${where}`,
+    });
+  }
+  const { allow_functions: allowed } = attributes;
+  if (rule.forbid?.includes("allow_functions") && Array.isArray(allowed) && allowed.length > 0) {
+    const at = [...path, "attributes", "allow_functions"];
+    breaches.push({
+      path: at,
+      what: `forbids allow_functions on ${name}`,
+      fix: `Remove it.${where}`,
+    });
+  }
+  return breaches;
 }
 
 /** A variant's tool also goes by its base service's name, so denying that one denies it too. */

@@ -8,12 +8,18 @@ import type { ValueOf } from "../../foundation/yaml/schema.ts";
 import { flag, listOf, mapOf, object, oneOf, text, VERSION } from "../../foundation/yaml/schema.ts";
 import { Source } from "../../foundation/yaml/source.ts";
 import type { Catalog } from "../../pipeline/catalog/catalog.ts";
+import type { ComponentType } from "../../pipeline/catalog/types.ts";
 import { ACCESS } from "../../pipeline/stack/schema-parts.ts";
 import type { Stack } from "../../pipeline/stack/stack.ts";
 
 export const POLICY_FILE = "gen-stack.yaml";
 
-const FORBIDDABLE = ["shell", "external", ...FEATURES.flatMap(({ forbids = [] }) => forbids)];
+const FORBIDDABLE = [
+  "shell",
+  "external",
+  "allow_functions",
+  ...FEATURES.flatMap(({ forbids = [] }) => forbids),
+];
 
 const RULE = object(
   "A rule that stacks must keep.",
@@ -24,6 +30,11 @@ const RULE = object(
     max_access: { ...ACCESS, description: "The highest access that a link may have." },
     require_confined: flag("A link must name a sub-component, where its type has any."),
     require_expiry: flag("A link that can write must have expires."),
+    require_tls: flag("A linked component must use TLS, whatever its variables are set to."),
+    require_labels: listOf(
+      "Labels that a stack must have, with any value.",
+      text("A label's name."),
+    ),
     deny_tools: listOf("Tools that no link may grant.", text("A name or a glob.")),
     forbid: listOf("What a stack may not use.", oneOf(FORBIDDABLE)),
   },
@@ -31,6 +42,15 @@ const RULE = object(
 );
 
 export type Rule = ValueOf<typeof RULE>;
+
+export function coversLabels(rule: Rule, labels: Record<string, string>): boolean {
+  return Object.entries(rule.labels ?? {}).every(([name, value]) => labels[name] === value);
+}
+
+/** A rule on a service also covers its variants, since they reach the same kind of server. */
+export function coversType({ types }: Rule, type: ComponentType): boolean {
+  return !types || types.includes(type.name) || types.includes(type.service?.folder ?? "");
+}
 
 export const POLICY_SCHEMA = object("The settings of a gen-stack repository.", {
   version: VERSION,

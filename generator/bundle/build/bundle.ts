@@ -3,6 +3,8 @@ import { GenStackError, problem } from "../../foundation/diagnostics/diagnostic.
 import { PACKAGE_ROOT } from "../../foundation/package-root.ts";
 import type { Plan } from "../../pipeline/plan/types.ts";
 import type { Files } from "../../pipeline/render/files.ts";
+import type { BundledPackage } from "./contents.ts";
+import { packagesIn, requireInstalledVersions } from "./contents.ts";
 import { ownTemplates } from "./own-templates.ts";
 import {
   builtinsOnDemand,
@@ -18,10 +20,15 @@ const BANNER =
   'import { createRequire as __createRequire } from "node:module";\n' +
   "const require = __createRequire(import.meta.url);";
 
+export interface Bundle {
+  code: Uint8Array;
+  packages: BundledPackage[];
+}
+
 /** One file that runs with plain `node`. */
-export async function bundleServer(plan: Plan, files: Files): Promise<Uint8Array> {
+export async function bundleServer(plan: Plan, files: Files): Promise<Bundle> {
   const edits = plan.services.flatMap(({ type }) => type.service.bundle);
-  const { outputFiles } = await build({
+  const { outputFiles, metafile } = await build({
     entryPoints: ["./server.ts"],
     absWorkingDir: PACKAGE_ROOT,
     plugins: [
@@ -35,6 +42,7 @@ export async function bundleServer(plan: Plan, files: Files): Promise<Uint8Array
     ],
     bundle: true,
     write: false,
+    metafile: true,
     platform: "node",
     format: "esm",
     target: "node20",
@@ -59,5 +67,7 @@ export async function bundleServer(plan: Plan, files: Files): Promise<Uint8Array
       })),
     );
   });
-  return outputFiles[0]?.contents ?? new Uint8Array();
+  const packages = packagesIn(metafile, plan);
+  requireInstalledVersions(plan, packages);
+  return { code: outputFiles[0]?.contents ?? new Uint8Array(), packages };
 }

@@ -23,6 +23,6 @@ export async function cachedBundle({ plan, files }: Current): Promise<string> {
     if (modified && Date.now() - modified > KEEP_MS) rmSync(join(folder, name), { force: true });
   }
   const { bundleServer } = await import("./bundle.ts");
-  replaceFile(path, await bundleServer(plan, files), `${path}.${process.pid}`);
+  replaceFile(path, (await bundleServer(plan, files)).code, `${path}.${process.pid}`);
   return path;
 }

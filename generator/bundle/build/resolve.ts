@@ -1,8 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { dirname, join, posix } from "node:path";
-import { brotliCompressSync, constants } from "node:zlib";
 import type { Loader, Plugin } from "esbuild";
+import { deflateSync } from "fflate";
+import { packageNameOf } from "../../foundation/lockfile.ts";
 import { PACKAGE_ROOT } from "../../foundation/package-root.ts";
 import type { ServiceTemplate } from "../../pipeline/catalog/types.ts";
 import type { Files } from "../../pipeline/render/files.ts";
@@ -49,7 +50,7 @@ export const declaredDependenciesOnly: Plugin = {
     build.onResolve({ filter: /^[@\w]/, namespace: "file" }, ({ path, importer, kind }) => {
       const ours = importer.startsWith(join(PACKAGE_ROOT, "templates"));
       if (ours || kind === "import-statement" || isBuiltin(path)) return undefined;
-      const name = path.split("/", path.startsWith("@") ? 2 : 1).join("/");
+      const name = packageNameOf(path);
       return dependenciesOf(dirname(importer)).has(name) ? undefined : { path, external: true };
     });
   },
@@ -116,11 +117,18 @@ export const packedWasm: Plugin = {
   name: "packed-wasm",
   setup(build) {
     build.onLoad({ filter: /\.wasm$/ }, ({ path }) => {
-      const packed = brotliCompressSync(readFileSync(path), {
-        params: { [constants.BROTLI_PARAM_QUALITY]: 5 },
-      });
-      const bytes = `Buffer.from("${packed.toString("base64")}", "base64")`;
-      return { contents: `export default require("node:zlib").brotliDecompressSync(${bytes});` };
+      const bytes = `Buffer.from("${deflated(path)}", "base64")`;
+      return { contents: `export default require("node:zlib").inflateRawSync(${bytes});` };
     });
   },
 };
+
+const deflatedFiles = new Map<string, string>();
+
+/** Node's own compressors give other bytes from one release to the next. Every Postgres stack needs the same file. */
+function deflated(path: string): string {
+  const base64 =
+    deflatedFiles.get(path) ?? Buffer.from(deflateSync(readFileSync(path))).toString("base64");
+  deflatedFiles.set(path, base64);
+  return base64;
+}

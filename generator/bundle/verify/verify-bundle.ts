@@ -1,10 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { messageOf } from "../../../templates/runtime/for-generator.ts";
 import { describeAccess } from "../../access/describe.ts";
+import { accessDigest } from "../../access/model.ts";
 import { planAt } from "../../pipeline/plan/expiry.ts";
 import type { Plan } from "../../pipeline/plan/types.ts";
 import { connect, type Era, gatewayHeader, type Remote, type Target } from "../client/connect.ts";
 import { startOnHttp } from "../client/http-process.ts";
+import { compareDigests, samplesFor } from "./digest.ts";
 import { compareSurface, findHiddenTools } from "./surface.ts";
 
 const ERAS: Era[] = ["2025", "2026"];
@@ -27,14 +29,21 @@ export async function verifyBundle(plan: Plan, bundle: string): Promise<string[]
   const server = await startOnHttp(bundle, { MCP_API_KEY: key }).catch(messageOf);
   if (typeof server === "string") return [`the server does not start with --http: ${server}`];
   try {
-    return await verifyUrl(plan, { url: server.url, key });
+    return await verifyUrl(plan, { url: server.url, key }, 1);
   } finally {
     await server.stop();
   }
 }
 
-export async function verifyUrl(plan: Plan, remote: Remote): Promise<string[]> {
-  const findings = await verifyTarget(plan, remote);
+export async function verifyUrl(
+  plan: Plan,
+  remote: Remote,
+  samples = samplesFor(plan.deployment.replicas),
+): Promise<string[]> {
+  const findings = [
+    ...(await compareDigests(remote, accessDigest(describeAccess(plan)), samples)),
+    ...(await verifyTarget(plan, remote)),
+  ];
   const anonymous = await fetch(remote.url, {
     method: "POST",
     headers: {

@@ -1,8 +1,14 @@
-import { createHash } from "node:crypto";
+import { dirname, join } from "node:path";
+import { unlockedIn } from "../../bundle/build/contents.ts";
 import { bundlePath, type Current, requireCurrent } from "../../bundle/build/current.ts";
+import type { Diagnostic } from "../../foundation/diagnostics/diagnostic.ts";
+import { warning } from "../../foundation/diagnostics/diagnostic.ts";
+import { sha256 } from "../../foundation/hash.ts";
 import { announced } from "../../foundation/progress.ts";
 import { loadProject, type ProjectOptions } from "../../pipeline/project.ts";
+import { imageOf, revisionOf } from "../../pipeline/render/deploy.ts";
 import { replaceFile } from "../../pipeline/write/apply.ts";
+import { LICENCES_FILE, renderLicences, renderSbom, SBOM_FILE } from "./sbom.ts";
 
 /** Which stacks `build` bundles, and where it writes the bundles. */
 export interface BuildOptions extends ProjectOptions {
@@ -13,8 +19,12 @@ export interface BuildOptions extends ProjectOptions {
 /** The bundles that `build` wrote, one for each stack. */
 export interface BuildReport {
   ok: true;
-  bundles: { stack: string; path: string; bytes: number; sha256: string }[];
+  /** `image` has the tag that the stack's Deployment names. */
+  bundles: { stack: string; path: string; bytes: number; sha256: string; image: string }[];
+  diagnostics: Diagnostic[];
 }
+
+type Built = BuildReport["bundles"][number] & { unlocked: Diagnostic[] };
 
 /**
  * Bundles each stack's server into one file. Throws a `GenStackError` if `generated/` is out of
@@ -26,23 +36,42 @@ export interface BuildReport {
  */
 export async function build(options: BuildOptions = {}): Promise<BuildReport> {
   const project = await loadProject(options);
-  const bundles: BuildReport["bundles"] = [];
+  const report: BuildReport = { ok: true, bundles: [], diagnostics: [] };
   for (const current of announced(requireCurrent(project), "building", options.progress)) {
-    bundles.push(await buildStack(project.root, current, options.out));
+    const { unlocked, ...bundle } = await buildStack(project.root, current, options.out);
+    report.bundles.push(bundle);
+    report.diagnostics.push(...unlocked);
   }
-  return { ok: true, bundles };
+  return report;
 }
 
+/** Writes a stack's bundle, and beside it the list of its packages and their licences. */
 export async function buildStack(
   root: string,
   { plan, files }: Current,
   out: string | undefined,
-): Promise<BuildReport["bundles"][number]> {
+): Promise<Built> {
   const { bundleServer } = await import("../../bundle/build/bundle.ts");
   const stack = plan.stack.name;
   const path = bundlePath(root, out, stack);
-  const bundle = await bundleServer(plan, files);
-  replaceFile(path, bundle, `${path}.${process.pid}`);
-  const sha256 = createHash("sha256").update(bundle).digest("hex");
-  return { stack, path, bytes: bundle.length, sha256 };
+  const { code, packages } = await bundleServer(plan, files);
+  const hash = sha256(code);
+  const write = (file: string, content: string | Uint8Array): void =>
+    replaceFile(file, content, `${file}.${process.pid}`);
+  write(path, code);
+  write(join(dirname(path), SBOM_FILE), renderSbom(plan, revisionOf(plan, files), hash, packages));
+  write(join(dirname(path), LICENCES_FILE), renderLicences(packages));
+  const unlocked = warnOfUnlocked(stack, unlockedIn(plan, packages));
+  return { stack, path, bytes: code.length, sha256: hash, image: imageOf(plan, files), unlocked };
+}
+
+function warnOfUnlocked(stack: string, packages: string[]): Diagnostic[] {
+  if (packages.length === 0) return [];
+  const message = `The bundle of ${stack} has ${packages.join(", ")}, which gen-stack's lockfile does not, so another install may build it differently.`;
+  return [
+    warning(
+      message,
+      "Release only from CI that installs gen-stack from its lockfile. gen-stack upgrade writes such workflows.",
+    ),
+  ];
 }

@@ -1,10 +1,8 @@
 import { type Command, Option } from "commander";
-import { diffAsText, reviewAsMarkdown, stepsAsText } from "../../access/diff/format.ts";
-import type { AccessChange } from "../../access/diff/project.ts";
+import { reviewAsMarkdown } from "../../access/diff/markdown.ts";
 import { addCommand, flagsOf } from "../../cli/command.ts";
-import { finish, paint } from "../../cli/output.ts";
-
-const COLOUR = { widen: "red", narrow: "green", neutral: "yellow" } as const;
+import { finish } from "../../cli/output.ts";
+import { reviewAsText } from "../../cli/review.ts";
 
 export function addDiffCommand(program: Command): void {
   addCommand(program, {
@@ -14,20 +12,17 @@ export function addDiffCommand(program: Command): void {
     reports: true,
   })
     .requiredOption("--base <ref>", "the git ref to compare with")
+    .option("--fork-point", "compare with where HEAD left that ref, as a pull request does")
     .addOption(new Option("--format <format>", "the output").choices(["text", "markdown", "json"]))
     .addOption(new Option("--fail-on <change>", "exit 1 on such a change").choices(["widen"]))
     .action(async (stacks: string[], _flags, command: Command) => {
-      const flags = flagsOf<{ base: string; format?: string; failOn?: "widen" }>(command);
+      const flags = flagsOf<{ base: string; forkPoint?: true; format?: string; failOn?: "widen" }>(
+        command,
+      );
       const { diff } = await import("./diff.ts");
       const json = flags.json || flags.format === "json";
       finish(await diff({ ...flags, stacks }), { json }, (report) =>
-        flags.format === "markdown"
-          ? [reviewAsMarkdown(report).trimEnd()]
-          : [...inColour(report.changes), ...stepsAsText(report.steps)],
+        flags.format === "markdown" ? [reviewAsMarkdown(report).trimEnd()] : reviewAsText(report),
       );
     });
-}
-
-function inColour(changes: AccessChange[]): string[] {
-  return diffAsText(changes, (direction, text) => paint(COLOUR[direction], text));
 }

@@ -5,6 +5,7 @@ import {
   problem,
 } from "../../foundation/diagnostics/diagnostic.ts";
 import {
+  isSetUp,
   loadProject,
   NO_STACKS,
   type Project,
@@ -58,7 +59,7 @@ export async function generate(options: GenerateOptions = {}): Promise<GenerateR
   const { check = false, force = false } = options;
   const project = await loadProject(options, true);
   const { root, plans, complete, diagnostics } = project;
-  if (plans.length === 0) {
+  if (plans.length === 0 && !isSetUp(root)) {
     if (outputFolders(root).length === 0) throw new GenStackError([NO_STACKS]);
     if (!force && !check) throw new GenStackError([ALL_GONE]);
   }

@@ -1,13 +1,12 @@
 import type { Command } from "commander";
-import { diffAsText, stepsAsText } from "../../access/diff/format.ts";
-import type { AccessChange } from "../../access/diff/project.ts";
+import { stepsAsText } from "../../access/diff/format.ts";
 import { addCommand, flagsOf, OUT } from "../../cli/command.ts";
-import { count, finish, paint } from "../../cli/output.ts";
+import { count, finish } from "../../cli/output.ts";
 import { withProgress } from "../../cli/progress-line.ts";
+import { reviewAsText } from "../../cli/review.ts";
 import type { PullRequestReport } from "./pr.ts";
 
 const DRY_RUN = ["--dry-run", "say what would happen, and change nothing on GitHub"] as const;
-const COLOUR = { widen: "red", narrow: "green", neutral: "yellow" } as const;
 
 export function addGitHubCommands(program: Command): void {
   addCommand(program, {
@@ -34,28 +33,28 @@ export function addGitHubCommands(program: Command): void {
   })
     .option(...DRY_RUN)
     .option(...OUT)
+    .option(
+      "--verified <hashes>",
+      "run no bundle: release only those with a sha256 that --dry-run --json gave",
+    )
     .action(async (stacks: string[], _flags, command: Command) => {
-      const flags = flagsOf<{ dryRun?: boolean; out?: string }>(command);
+      const flags = flagsOf<{ dryRun?: boolean; out?: string; verified?: string }>(command);
       const { publish } = await import("./publish.ts");
       const done = await withProgress((progress) => publish({ ...flags, stacks, progress }));
       finish(done, flags, (report) =>
-        report.stacks.map(({ status, tag }) => {
+        report.stacks.map(({ stack, status, tag }) => {
           const word = flags.dryRun && status === "published" ? "would publish" : status;
-          return `${word.padEnd(9)}  ${tag}`;
+          return `${word.padEnd(9)}  ${tag || stack}`;
         }),
       );
     });
 }
 
-function inColour(changes: AccessChange[]): string[] {
-  return diffAsText(changes, (direction, text) => paint(COLOUR[direction], text));
-}
-
 function describePullRequest(report: PullRequestReport, dryRun = false): string[] {
-  const { changes, comment, drift, commit, ok } = report;
+  const { comment, drift, commit, ok } = report;
   const files = count(drift.length, "file");
   return [
-    ...inColour(changes),
+    ...reviewAsText({ ...report, steps: [] }),
     `comment: ${dryRun && comment.endsWith("ated") ? `would be ${comment}` : comment}`,
     ...(commit ? [`committed ${files} as ${commit}`] : []),
     ...(dryRun && ok && drift.length > 0 ? [`would commit ${files}`] : []),

@@ -1,5 +1,9 @@
 import { Octokit, RequestError } from "octokit";
-import { failure, usageError } from "../../foundation/diagnostics/diagnostic.ts";
+import {
+  failure,
+  type GenStackError,
+  usageError,
+} from "../../foundation/diagnostics/diagnostic.ts";
 
 const LONGEST_WAIT_SECONDS = 300;
 const MOST_WAITS = 3;
@@ -20,6 +24,20 @@ export function requireVariable(env: NodeJS.ProcessEnv, name: string): string {
       ? "Give the step env: GITHUB_TOKEN: ${{ github.token }}."
       : "Run this in a GitHub Actions job, or set it.";
   throw usageError(`${name} is not set.`, fix);
+}
+
+/** These run GitHub's workflows and set its variables, but their API has no way to make a commit from trees. */
+export function unsupportedForge(name: string): GenStackError {
+  return failure(
+    `This forge is ${name}, and gen-stack pr and publish work only with GitHub.`,
+    'Use gate, diff, build and verify, which need no forge. See "Any other CI" in docs/gitops.md.',
+  );
+}
+
+export function refuseOtherForges(env: NodeJS.ProcessEnv): void {
+  if (env.FORGEJO_ACTIONS) throw unsupportedForge("Forgejo");
+  if (env.GITEA_ACTIONS) throw unsupportedForge("Gitea");
+  if (/\/api\/v1\/*$/.test(env.GITHUB_API_URL ?? "")) throw unsupportedForge("Gitea or Forgejo");
 }
 
 export function connectGitHub(env: NodeJS.ProcessEnv): GitHub {

@@ -1,8 +1,14 @@
-import { type Review, reviewAsMarkdown } from "../../access/diff/format.ts";
 import { type GitHub, ONCE } from "./client.ts";
 
 const MARKER = "<!-- gen-stack: access diff -->\n";
 const LONGEST_COMMENT = 65_536;
+
+/** What to tell a reviewer, in at most so many bytes. */
+export interface Message {
+  render(mostBytes: number): string;
+  /** False if there is nothing to review. */
+  matters: boolean;
+}
 
 export type CommentOutcome = "created" | "updated" | "unchanged" | "none";
 
@@ -10,14 +16,14 @@ export type CommentOutcome = "created" | "updated" | "unchanged" | "none";
 export async function keepComment(
   github: GitHub,
   issue_number: number,
-  review: Review,
+  message: Message,
   { dryRun, outdated }: { dryRun: boolean; outdated: boolean },
 ): Promise<CommentOutcome> {
   const { api, repository } = github;
-  const body = MARKER + reviewAsMarkdown(review, LONGEST_COMMENT);
+  const body = MARKER + message.render(LONGEST_COMMENT - MARKER.length);
   const own = await findOwn(github, issue_number);
   if (!own) {
-    if (review.changes.length + review.steps.length === 0) return "none";
+    if (!message.matters) return "none";
     if (!dryRun)
       await api.rest.issues.createComment({ ...repository, issue_number, body, ...ONCE });
     return "created";

@@ -1,5 +1,6 @@
 import { type GitHub, statusOf } from "./client.ts";
 import type { PullRequest } from "./event.ts";
+import { hasMoved } from "./refs.ts";
 
 const MESSAGE = "Regenerate the MCP servers";
 /** GitHub times out on large trees, so a tree is built in batches of this size. */
@@ -7,16 +8,6 @@ const BATCH = { files: 300, bytes: 4 * 1024 * 1024 };
 
 /** Text by path in the repository. Null deletes. */
 export type Edits = [path: string, text: string | null][];
-
-export async function hasMoved({ api, repository }: GitHub, pull: PullRequest): Promise<boolean> {
-  try {
-    const { data } = await api.rest.git.getRef({ ...repository, ref: `heads/${pull.branch}` });
-    return data.object.sha !== pull.head;
-  } catch (error) {
-    if (statusOf(error) === 404) return true;
-    throw error;
-  }
-}
 
 /** One commit on top of the pull request's head. Undefined if the branch moved meanwhile. */
 export async function commitEdits(

@@ -7,6 +7,7 @@ export interface PullRequest {
   branch: string;
   head: string;
   base: string;
+  baseBranch: string | undefined;
   /** The pull request's branch is in a fork, so the token cannot write to it. */
   fork: boolean;
 }
@@ -28,7 +29,7 @@ export function readPullRequest(env: NodeJS.ProcessEnv): PullRequest {
   }
   const own = requireVariable(env, "GITHUB_REPOSITORY").toLowerCase();
   const fork = head.repo?.full_name?.toLowerCase() !== own;
-  return { number, branch: head.ref, head: head.sha, base: base.sha, fork };
+  return { number, branch: head.ref, head: head.sha, base: base.sha, baseBranch: base.ref, fork };
 }
 
 function parse(text: string): { number?: number; head?: Side; base?: Side } {

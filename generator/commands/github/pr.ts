@@ -1,20 +1,34 @@
 import { appendFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { messageOf } from "../../../templates/runtime/for-generator.ts";
-import { reviewAsMarkdown } from "../../access/diff/format.ts";
-import { type AccessChange, compareProject, stepsSince } from "../../access/diff/project.ts";
-import type { Step } from "../../access/diff/steps.ts";
-import { type Diagnostic, problem, usageError } from "../../foundation/diagnostics/diagnostic.ts";
+import { failureAsMarkdown, reviewAsMarkdown } from "../../access/diff/markdown.ts";
+import type { Review } from "../../access/diff/project.ts";
+import {
+  type Diagnostic,
+  GenStackError,
+  hasErrors,
+  problem,
+  usageError,
+  warning,
+} from "../../foundation/diagnostics/diagnostic.ts";
 import { Repository } from "../../foundation/git.ts";
-import { loadProject, NO_STACKS, type Project } from "../../pipeline/project.ts";
-import { renderStacks } from "../../pipeline/render/render.ts";
-import { type Change, type Comparison, compareOutput } from "../../pipeline/write/compare.ts";
-import { MANIFEST, ownedBy, printManifest } from "../../pipeline/write/manifest.ts";
-import { connectGitHub, explainGitHub } from "./client.ts";
-import { type CommentOutcome, keepComment } from "./comment.ts";
-import { commitEdits, type Edits, hasMoved } from "./commit.ts";
+import { ESCAPERS } from "../../foundation/text/escape.ts";
+import type { Change, Comparison } from "../../pipeline/write/compare.ts";
+import { GENERATED, MANIFEST, ownedBy, printManifest } from "../../pipeline/write/manifest.ts";
+import { type Assessment, assess } from "./assess.ts";
+import { connectGitHub, explainGitHub, refuseOtherForges } from "./client.ts";
+import { type CommentOutcome, keepComment, type Message } from "./comment.ts";
+import { commitEdits, type Edits } from "./commit.ts";
 import { type PullRequest, readPullRequest } from "./event.ts";
+import { hasMoved } from "./refs.ts";
 
 const LARGEST_SUMMARY = 1024 * 1024;
+const PERMISSIONS = "contents: write and pull-requests: write";
+
+const NOT_REGENERATED = problem(
+  "This pull request moves the pin of gen-stack, so the base's gen-stack cannot regenerate it.",
+  "Run gen-stack upgrade with the new version, and commit the result.",
+);
 
 export interface PullRequestOptions {
   root?: string;
@@ -23,99 +37,142 @@ export interface PullRequestOptions {
   commit?: boolean;
 }
 
-export interface PullRequestReport {
+export interface PullRequestReport extends Review {
   ok: boolean;
-  changes: AccessChange[];
-  steps: Step[];
   comment: CommentOutcome;
   /** How `generated/` differs on the branch. */
   drift: Change[];
-  /** The commit that brings `generated/` up to date, if one was made. */
+  /** The commit that regenerated it. */
   commit: string | null;
   diagnostics: Diagnostic[];
 }
 
-/**
- * Shows a pull request's access diff, and commits its regenerated files. No template code is run.
- */
-export async function pullRequest(options: PullRequestOptions): Promise<PullRequestReport> {
-  const { env } = process;
-  const pull = readPullRequest(env);
-  const project = await loadProject(options, true);
-  const git = new Repository(project.root);
-  const base = git.forkPoint(pull.base);
-  const review = {
-    changes: compareProject(project, git, base),
-    steps: stepsSince(project, git, base),
-  };
-  if (env.GITHUB_STEP_SUMMARY && !options.dryRun) {
-    appendFileSync(env.GITHUB_STEP_SUMMARY, reviewAsMarkdown(review, LARGEST_SUMMARY));
-  }
-  const comparisons = compareOutput(project.root, renderStacks(project.plans), true);
-  const report: PullRequestReport = {
-    ok: true,
-    ...review,
-    comment: "none",
-    drift: options.commit === false ? [] : comparisons.flatMap((each) => each.changes),
-    commit: null,
-    diagnostics: project.diagnostics,
-  };
-  const dryRun = options.dryRun ?? false;
-  if (pull.fork) return fromFork(report, pull, dryRun);
-
-  const work = { project, git, pull, comparisons, dryRun };
-  return onOwnBranch(report, work).catch((error: unknown) =>
-    explainGitHub(error, "contents: write and pull-requests: write"),
-  );
-}
-
-async function fromFork(
-  report: PullRequestReport,
-  pull: PullRequest,
-  dryRun: boolean,
-): Promise<PullRequestReport> {
-  let { comment, diagnostics } = report;
-  try {
-    const github = connectGitHub(process.env);
-    comment = await keepComment(github, pull.number, report, { dryRun, outdated: false });
-  } catch (error) {
-    const message = `A fork's pull request gets no comment: ${messageOf(error)}`;
-    diagnostics = [...diagnostics, warning(message, "Read the diff in the job's summary.")];
-  }
-  const fix = "gen-stack cannot push to a fork. Run gen-stack generate and commit the result.";
-  const drift = report.drift.map(({ path, kind }) => problem(`This file is ${kind}.`, fix, path));
-  return { ...report, ok: drift.length === 0, comment, diagnostics: [...diagnostics, ...drift] };
-}
-
-interface Work {
-  project: Project;
-  git: Repository;
+interface Job {
   pull: PullRequest;
-  comparisons: Comparison[];
+  git: Repository;
   dryRun: boolean;
 }
 
-async function onOwnBranch(start: PullRequestReport, work: Work): Promise<PullRequestReport> {
-  const { project, git, pull, comparisons, dryRun } = work;
-  const github = connectGitHub(process.env);
-  const outdated = await hasMoved(github, pull);
-  const comment = await keepComment(github, pull.number, start, { dryRun, outdated });
-  const report = { ...start, comment };
-  const adding = (more: Diagnostic[]): Diagnostic[] => [...report.diagnostics, ...more];
-  if (report.drift.length === 0) return report;
+interface Told {
+  comment: CommentOutcome;
+  /** The branch has a newer commit, whose own run has the last word. */
+  outdated: boolean;
+  warnings: Diagnostic[];
+}
 
-  const stops = comparisons.flatMap(({ edits, obstacles }) => [...obstacles, ...edits]);
-  if (project.plans.length === 0) stops.push(NO_STACKS);
-  if (stops.length > 0) return { ...report, ok: false, diagnostics: adding(stops) };
-  if (!outdated && git.commit("HEAD") !== pull.head) {
-    const fix = "Give actions/checkout ref: ${{ github.event.pull_request.head.sha }}.";
-    throw usageError("The checkout is not the pull request's head commit.", fix);
+/** Shows a pull request's access diff, and commits its regenerated files. It runs no template. */
+export async function pullRequest(options: PullRequestOptions): Promise<PullRequestReport> {
+  refuseOtherForges(process.env);
+  const pull = readPullRequest(process.env);
+  const root = resolve(options.root ?? ".");
+  const job = { pull, git: new Repository(root), dryRun: options.dryRun ?? false };
+  const assessment = await assess(root, job.git, pull).catch((error: unknown) =>
+    tellOfFailure(job, error),
+  );
+  const { review, comparisons, upgrades } = assessment;
+  const told = await tell(job, {
+    render: (mostBytes) => reviewAsMarkdown(review, mostBytes, noteOn(job, assessment)),
+    matters: review.changes.length + review.steps.length > 0,
+  });
+  const drift =
+    options.commit === false || upgrades ? [] : comparisons.flatMap(({ changes }) => changes);
+  const mended =
+    drift.length > 0
+      ? await mend(job, comparisons, told.outdated)
+      : { commit: null, diagnostics: [] };
+  const diagnostics = [
+    ...assessment.diagnostics,
+    ...told.warnings,
+    ...mended.diagnostics,
+    // The workflows ask for a commit only when the pull request's own gen-stack found drift.
+    ...(upgrades && options.commit !== false ? [NOT_REGENERATED] : []),
+  ];
+  return {
+    ok: !hasErrors(diagnostics),
+    ...review,
+    comment: told.comment,
+    drift,
+    commit: mended.commit,
+    diagnostics,
+  };
+}
+
+/** Names the commit. One that only regenerates is passed over, so that it does not rewrite the comment. */
+function noteOn({ git, pull }: Job, assessment?: Assessment): string {
+  const commit = git.commit("HEAD") === pull.head ? git.lastCommitOutside(GENERATED) : undefined;
+  const leftOut = assessment?.leftOut ?? [];
+  const but =
+    leftOut.length > 0
+      ? ` Left out, for errors that the base already has: ${ESCAPERS.markdown(leftOut.slice(0, 20).join(", "))}.`
+      : "";
+  return `As of commit ${commit ?? pull.head}.${but}`;
+}
+
+/** An earlier "Agents only lose access" must not stand over a commit that could not be judged. */
+async function tellOfFailure(job: Job, error: unknown): Promise<never> {
+  const diagnostics =
+    error instanceof GenStackError
+      ? error.diagnostics
+      : [problem(messageOf(error), "See the job's log.")];
+  const render = (mostBytes: number): string =>
+    failureAsMarkdown(diagnostics, mostBytes, noteOn(job));
+  try {
+    await tell(job, { render, matters: true });
+  } catch (second) {
+    if (second instanceof GenStackError)
+      throw new GenStackError([...diagnostics, ...second.diagnostics]);
   }
-  if (dryRun) return report;
-  const commit = !outdated && (await commitEdits(github, pull, editsOf(comparisons, git.prefix)));
-  if (commit) return { ...report, commit };
-  const moved = warning("The branch has moved, so nothing was committed.", "See its newest run.");
-  return { ...report, diagnostics: adding([moved]) };
+  throw error;
+}
+
+async function tell({ pull, dryRun }: Job, message: Message): Promise<Told> {
+  const { env } = process;
+  if (env.GITHUB_STEP_SUMMARY && !dryRun)
+    appendFileSync(env.GITHUB_STEP_SUMMARY, message.render(LARGEST_SUMMARY));
+  try {
+    const github = connectGitHub(env);
+    const outdated = !pull.fork && (await hasMoved(github, pull));
+    const comment = await keepComment(github, pull.number, message, { dryRun, outdated });
+    return { comment, outdated, warnings: [] };
+  } catch (error) {
+    if (!pull.fork) explainGitHub(error, PERMISSIONS);
+    const note = warning(
+      `A fork's pull request gets no comment: ${messageOf(error)}`,
+      "Read the diff in the job's summary.",
+    );
+    return { comment: "none", outdated: false, warnings: [note] };
+  }
+}
+
+async function mend(
+  { pull, git, dryRun }: Job,
+  comparisons: Comparison[],
+  outdated: boolean,
+): Promise<Pick<PullRequestReport, "commit" | "diagnostics">> {
+  const fix = "gen-stack cannot push to a fork. Run gen-stack generate and commit the result.";
+  const stops = comparisons.flatMap(({ changes, edits, obstacles }) =>
+    pull.fork
+      ? changes.map(({ path, kind }) => problem(`This file is ${kind}.`, fix, path))
+      : [...obstacles, ...edits],
+  );
+  if (stops.length > 0) return { commit: null, diagnostics: stops };
+  if (!outdated && git.commit("HEAD") !== pull.head) {
+    const checkout = "Give actions/checkout ref: ${{ github.event.pull_request.head.sha }}.";
+    throw usageError("The checkout is not the pull request's head commit.", checkout);
+  }
+  if (dryRun) return { commit: null, diagnostics: [] };
+  const commit =
+    !outdated &&
+    (await commitEdits(connectGitHub(process.env), pull, editsOf(comparisons, git.prefix)).catch(
+      (error: unknown) => explainGitHub(error, PERMISSIONS),
+    ));
+  if (commit) return { commit, diagnostics: [] };
+  return {
+    commit: null,
+    diagnostics: [
+      warning("The branch has moved or is gone, so nothing was committed.", "See its newest run."),
+    ],
+  };
 }
 
 function editsOf(comparisons: Comparison[], prefix: string): Edits {
@@ -126,8 +183,4 @@ function editsOf(comparisons: Comparison[], prefix: string): Edits {
       return [prefix + path, kind === "stale" ? null : (text ?? null)];
     }),
   );
-}
-
-function warning(message: string, fix: string): Diagnostic {
-  return { severity: "warning", message, fix };
 }

@@ -15,6 +15,8 @@ export interface Base {
   stacks: Stack[];
   /** By stack, the declarations that could not be read. Their accounts may still exist. */
   unreadable: Map<string, string[]>;
+  /** Whether the commit has a stack file just as it is now. */
+  hasAsNow(file: string): boolean;
 }
 
 /** Reads the stacks at a commit. Errors and policy violations in them are ignored. */
@@ -22,7 +24,9 @@ export function readBase(root: string, ref: string, catalog: Catalog): Base {
   const git = new Repository(root);
   const drafts: Draft[] = [];
   const unreadable = new Map<string, string[]>();
-  for (const [file, bytes] of git.read(git.commit(ref), STACKS, STACK_FILE)) {
+  const commit = git.commit(ref);
+  const files = git.read(commit, STACKS, STACK_FILE);
+  for (const [file, bytes] of files) {
     try {
       const text = decodeText(bytes, file);
       if (!isApiDocument(text)) drafts.push(readDraft(new Source(file, text), catalog));
@@ -39,5 +43,9 @@ export function readBase(root: string, ref: string, catalog: Catalog): Base {
     if (!sound && !file.components) lost.push(source.file);
     if (lost.length > 0) unreadable.set(name, lost);
   });
-  return { stacks, unreadable };
+  return {
+    stacks,
+    unreadable,
+    hasAsNow: (file) => files.has(file) && !git.differs(commit, [file]),
+  };
 }

@@ -2,13 +2,15 @@ import { resolve } from "node:path";
 import type { LinkConfig } from "../../../templates/runtime/for-generator.ts";
 import { Environment, referencesIn } from "../../../templates/runtime/for-generator.ts";
 import { stepByHand } from "../../access/diff/by-hand.ts";
-import { GenStackError, hasErrors, usageError } from "../../foundation/diagnostics/diagnostic.ts";
+import type { Diagnostic } from "../../foundation/diagnostics/diagnostic.ts";
+import { GenStackError, usageError } from "../../foundation/diagnostics/diagnostic.ts";
 import { suggest } from "../../foundation/diagnostics/suggest.ts";
 import { catalogOf } from "../../pipeline/catalog/own-templates.ts";
 import type { Plan } from "../../pipeline/plan/types.ts";
 import { backendsOf } from "../../pipeline/plan/types.ts";
 import { secretVariablesOf } from "../../pipeline/plan/variables.ts";
 import { inspectProject, loadProject, type Project } from "../../pipeline/project.ts";
+import { STACKS } from "../../pipeline/stack/discover.ts";
 import type { Component, Stack } from "../../pipeline/stack/stack.ts";
 import { environmentWith } from "../secrets/env-file.ts";
 import { type Base, readBase } from "./base.ts";
@@ -101,16 +103,18 @@ export async function grant(options: GrantOptions): Promise<GrantReport> {
 }
 
 /**
- * Loads the project. If the stack was removed, every other stack must be readable, since any of
- * them may use its accounts.
+ * Loads the project. A stack file that changed since the base must be readable, since it may have
+ * taken over an account that would be revoked. One that the base had just so cannot have.
  */
 async function readProject(root: string, stack: string, base: Base | undefined): Promise<Project> {
   if (!base) return loadProject({ root, stacks: [stack] });
   const project = await inspectProject({ root });
   const exists = project.allStacks.some(({ name }) => name === stack);
   const existed = base.stacks.some(({ name }) => name === stack) || base.unreadable.has(stack);
-  if (hasErrors(project.ofReading) || project.unreadable.length > 0)
-    throw new GenStackError(project.diagnostics);
+  const unopened = project.unreadable.flatMap((name) => project.broken.get(name) ?? []);
+  const isNew = ({ severity, file = "" }: Diagnostic): boolean =>
+    severity === "error" && file.startsWith(`${STACKS}/`) && !base.hasAsNow(file);
+  if ([...project.ofReading, ...unopened].some(isNew)) throw new GenStackError(project.diagnostics);
   return existed && !exists
     ? { ...project, diagnostics: [] }
     : loadProject({ root, stacks: [stack] });

@@ -1,6 +1,6 @@
 import { extname, join, resolve } from "node:path";
 import { describeAccess } from "../../access/describe.ts";
-import { compareProject } from "../../access/diff/project.ts";
+import { reviewSince } from "../../access/diff/project.ts";
 import { committedGraph, withChanges } from "../../access/graph/changes.ts";
 import { graphOf } from "../../access/graph/graph.ts";
 import { type Comparison, toHtml } from "../../access/graph/page.ts";
@@ -52,7 +52,10 @@ export async function drawGraph(options: GraphOptions): Promise<GraphReport> {
     const git = new Repository(project.root);
     const commit = git.commit(base);
     graph = withChanges(committedGraph(git, commit, name), graph);
-    comparison = { base, findings: compareProject({ ...project, complete: false }, git, commit) };
+    comparison = {
+      base,
+      findings: reviewSince({ ...project, complete: false }, git, commit).changes,
+    };
   }
   const format = options.format ?? BY_EXTENSION[extname(out ?? "").toLowerCase()] ?? "mermaid";
   const text = RENDERERS[format](graph, comparison);

@@ -1,19 +1,26 @@
-import { spawnSync } from "node:child_process";
-import { type Diagnostic, problem } from "../../foundation/diagnostics/diagnostic.ts";
+import { type Diagnostic, warning } from "../../foundation/diagnostics/diagnostic.ts";
+import { wouldBeIgnored } from "../../foundation/git-ignore.ts";
+
+/** The manual keeps secrets in the first two. A bundle in git would be a second, unreviewed server. */
+const KEPT_OUT = ["secrets.env", ".env", "build/"];
 
 /**
- * Warns of files that CI needs and git ignores, as common rules such as `*.tgz` and `.env*` cause.
+ * A repository's own `.gitignore` is never edited. Common rules such as `*.tgz` and `.env*` would
+ * keep files from CI that it needs, and a missing rule would let `git add --all` stage secrets.
  */
-export function warnOfIgnored(root: string, paths: string[]): Diagnostic[] {
-  const options = { cwd: root, input: paths.join("\0"), encoding: "utf8" } as const;
-  const { status, stdout } = spawnSync("git", ["check-ignore", "--stdin", "-z"], options);
-  // A non-zero status means that nothing is ignored, or that there is no repository yet.
-  const ignored = status === 0 ? stdout.split("\0").filter(Boolean) : [];
-  return ignored.map((path) => ({
-    ...problem(
-      `git ignores ${path}, which the workflows need.`,
-      `Add the line !${path} to .gitignore, or drop the rule that ignores its folder.`,
-    ),
-    severity: "warning",
-  }));
+export function checkIgnoreRules(root: string, needed: string[]): Diagnostic[] {
+  const ignored = wouldBeIgnored(root, [...needed, ...KEPT_OUT]);
+  if (!ignored) return [];
+  const hidden = needed
+    .filter((path) => ignored.includes(path))
+    .map((path) =>
+      warning(
+        `git ignores ${path}, which the workflows need.`,
+        `Add the line !${path} to .gitignore, or drop the rule that ignores its folder.`,
+      ),
+    );
+  const exposed = KEPT_OUT.filter((path) => !ignored.includes(path));
+  if (exposed.length === 0) return hidden;
+  const message = `git does not ignore ${exposed.join(", ")}, so git add --all would stage what you put there.`;
+  return [...hidden, warning(message, `Add these lines to .gitignore: ${exposed.join(" ")}`)];
 }

@@ -1,5 +1,13 @@
 import { execSync } from "node:child_process";
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { messageOf } from "../../../templates/runtime/for-generator.ts";
@@ -24,9 +32,20 @@ export function installedFrom(packageRoot = PACKAGE_ROOT): string | undefined {
 export function packSelf(): Buffer {
   const folder = mkdtempSync(join(tmpdir(), "gen-stack-"));
   try {
+    // npm 10 runs `prepare` despite --ignore-scripts, so this packs a copy that has no scripts.
+    const { scripts: _scripts, ...manifest } = JSON.parse(
+      readFileSync(join(PACKAGE_ROOT, "package.json"), "utf8"),
+    );
+    writeFileSync(join(folder, "package.json"), JSON.stringify(manifest, null, 2));
+    const filter = (path: string): boolean => path !== join(PACKAGE_ROOT, "dist", "types");
+    for (const name of [...manifest.files, "LICENSE"]) {
+      cpSync(join(PACKAGE_ROOT, name), join(folder, name), { recursive: true, filter });
+    }
     const env = { ...process.env, npm_config_pack_destination: folder };
-    execSync("npm pack --ignore-scripts", { cwd: PACKAGE_ROOT, env, stdio: "pipe" });
-    return readFileSync(join(folder, readdirSync(folder)[0] ?? ""));
+    execSync("npm pack", { cwd: folder, env, stdio: "pipe" });
+    return readFileSync(
+      join(folder, readdirSync(folder).find((name) => name.endsWith(".tgz")) ?? ""),
+    );
   } catch (error) {
     throw failure(`npm could not pack gen-stack: ${messageOf(error)}`, "Check that npm runs.");
   } finally {

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { addCommand, flagsOf } from "../../cli/command.ts";
-import { count } from "../../cli/output.ts";
+import { count, printDiagnostics } from "../../cli/output.ts";
 import type { SecretsOptions } from "./secrets.ts";
 
 export function addSecretsCommand(program: Command): void {
@@ -19,7 +19,8 @@ export function addSecretsCommand(program: Command): void {
     .action(async (stack: string, _flags, command: Command) => {
       const flags = flagsOf<Omit<SecretsOptions, "stack">>(command);
       const { secrets } = await import("./secrets.ts");
-      const { text, kept, dropped, recipients } = await secrets({ ...flags, stack });
+      const { text, kept, dropped, recipients, diagnostics } = await secrets({ ...flags, stack });
+      printDiagnostics(diagnostics);
       const state = flags.plain ? "Not encrypted" : `Encrypted for ${recipients.join(", ")}`;
       process.stdout.write(text);
       process.stderr.write(`Kept ${count(kept, "variable")}, left out ${dropped}. ${state}.\n`);

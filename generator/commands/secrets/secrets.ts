@@ -1,8 +1,11 @@
+import { basename, dirname } from "node:path";
 import {
   type Diagnostic,
   GenStackError,
   problem,
+  warning,
 } from "../../foundation/diagnostics/diagnostic.ts";
+import { ignoredAmong } from "../../foundation/git-ignore.ts";
 import type { Plan } from "../../pipeline/plan/types.ts";
 import { credentialScope } from "../../pipeline/plan/variables.ts";
 import { loadProject, NO_STACKS } from "../../pipeline/project.ts";
@@ -26,6 +29,7 @@ export interface SecretsReport {
   dropped: number;
   /** Empty for plain output. */
   recipients: string[];
+  diagnostics: Diagnostic[];
 }
 
 const OWN_KEY = "MCP_API_KEY";
@@ -37,7 +41,11 @@ export async function secrets(options: SecretsOptions): Promise<SecretsReport> {
   if (!plan) throw new GenStackError([NO_STACKS]);
   const source = await readVariableFile(from, { env: process.env });
   const values = valuesInScope(plan, source, format);
-  const counts = { kept: values.size, dropped: source.entries.size - values.size };
+  const counts = {
+    kept: values.size,
+    dropped: source.entries.size - values.size,
+    diagnostics: warnOfExposed(from, source),
+  };
   const secret = format === "secret" && toSecret(plan.deployment, values);
   if (plain) {
     return { ...counts, recipients: [], text: secret ? printYaml(secret) : printDotenv(values) };
@@ -48,6 +56,18 @@ export async function secrets(options: SecretsOptions): Promise<SecretsReport> {
     ? encryptSecret(secret, recipients)
     : encryptDotenv(values, recipients));
   return { ...counts, recipients, text };
+}
+
+function warnOfExposed(file: string, { recipients }: VariableFile): Diagnostic[] {
+  const name = basename(file);
+  if (recipients.length > 0 || ignoredAmong(dirname(file), [name])?.length !== 0) return [];
+  return [
+    warning(
+      "git does not ignore this file, and its secrets are not encrypted.",
+      `Add the line ${name} to .gitignore.`,
+      file,
+    ),
+  ];
 }
 
 function valuesInScope(plan: Plan, source: VariableFile, format: string): Map<string, string> {

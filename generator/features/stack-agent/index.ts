@@ -34,7 +34,7 @@ export const stackAgentFeature = defineFeature({
   access: {
     prompts: accessField([], nameComparer("agents now get the prompts", "agents lose the prompts")),
     resources: accessField([], nameComparer("agents can now read", "agents can no longer read")),
-    checks: accessField([], compareChecks),
+    checks: accessField([], compareChecks, "trust"),
   },
   checksIn: ({ checks }) => (Array.isArray(checks) ? checks : []),
   plan({ stack, services, keysOf }) {

@@ -20,7 +20,7 @@ export const tasksFeature = defineFeature({
     comesWith: { part: "ai_task", noun: "tasks" },
   },
   forbids: ["act_tasks"],
-  access: { tasks: accessField([], compareTasks) },
+  access: { tasks: accessField([], compareTasks, "write") },
   quietVariables: { MCP_TASKS: "off" },
   plan({ stack, services, attributes }) {
     checkReporting(stack.source, attributes);

@@ -39,3 +39,7 @@ export function usageError(message: string, fix: string): GenStackError {
 export function hasErrors(diagnostics: Diagnostic[]): boolean {
   return diagnostics.some((diagnostic) => diagnostic.severity === "error");
 }
+
+export function warning(message: string, fix: string, file?: string): Diagnostic {
+  return { ...problem(message, fix, file), severity: "warning" };
+}

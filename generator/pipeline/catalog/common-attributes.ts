@@ -6,7 +6,11 @@ const LOGIN: Record<string, Attribute> = {
 };
 
 const CERTIFICATES: Record<string, Attribute> = {
-  ca_cert: { type: "string", description: "A private CA to trust, in PEM, usually as ${NAME}." },
+  ca_cert: {
+    type: "string",
+    inherited_default: true,
+    description: "A private CA to trust, in PEM, usually as ${NAME}.",
+  },
   client_cert: { type: "string", description: "A client certificate, in PEM." },
   client_key: { type: "string", secret: true, description: "Its key, in PEM, as ${NAME}." },
   tls_server_name: {

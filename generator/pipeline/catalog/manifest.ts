@@ -47,6 +47,9 @@ const ATTRIBUTE = object(
     inherited: flag(
       "It says where or how to connect, so a stack that borrows the component gets the owner's.",
     ),
+    inherited_default: flag(
+      "A stack that borrows the component gets the owner's, unless it gives its own.",
+    ),
     default: ANY_VALUE,
     enum: listOf("The values that it may have.", text("A value.")),
   },

@@ -16,7 +16,11 @@ export function withInheritance(attributes: Record<string, Attribute>): Record<s
   const entries = Object.entries(attributes).map(([name, attribute]) => {
     const common = COMMON_ATTRIBUTES.tcp[name] ?? COMMON_ATTRIBUTES.http[name];
     const byName = INHERITED_BY_NAME.includes(name) || common?.inherited;
-    return [name, byName ? { inherited: true, ...attribute } : attribute];
+    if (byName) return [name, { inherited: true, ...attribute }];
+    return [
+      name,
+      common?.inherited_default ? { inherited_default: true, ...attribute } : attribute,
+    ];
   });
   return Object.fromEntries(entries);
 }

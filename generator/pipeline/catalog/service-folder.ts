@@ -7,6 +7,7 @@ import { Source } from "../../foundation/yaml/source.ts";
 import { COMMON_ATTRIBUTES } from "./common-attributes.ts";
 import { digestOf } from "./digest.ts";
 import { MANIFEST_SCHEMA } from "./manifest.ts";
+import { packagesOf } from "./own-packages.ts";
 import { checkManifest, scopeFaults, withInheritance } from "./service-checks.ts";
 import { readToolFile } from "./tool-file.ts";
 import { DEFAULT_HOST, SERVICES, type ServiceType, type ToolFile } from "./types.ts";
@@ -63,6 +64,7 @@ export function readServiceFolder(
       folder,
       origin,
       digest: digestOf(join(root, path)),
+      packages: origin === "own" ? packagesOf(root, path) : undefined,
       protocol: manifest.protocol,
       prefix: identity.prefix,
       keywords: [...new Set([name, ...(identity.aliases ?? []), ...(manifest.keywords ?? [])])],

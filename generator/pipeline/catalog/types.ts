@@ -53,6 +53,8 @@ export interface ServiceTemplate {
   origin: "curated" | "builtin" | "own";
   /** A hash of the service's folder. */
   digest: string;
+  /** For a repository's own service, the repository's packages that it imports: a version and a hash. */
+  packages?: Record<string, string>;
   protocol: "tcp" | "http" | "https";
   prefix: string;
   keywords: string[];

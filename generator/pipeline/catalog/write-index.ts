@@ -1,12 +1,13 @@
-import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "yaml";
+import { sha256 } from "../../foundation/hash.ts";
 import { PACKAGE_ROOT } from "../../foundation/package-root.ts";
 import { sortedBy } from "../../foundation/sorting.ts";
 import { readBuiltins } from "./builtins.ts";
 import { INDEX_FILE } from "./catalog.ts";
 import { digestOf } from "./digest.ts";
+import { lockedPackages } from "./locked.ts";
 import { readServiceFolder } from "./service-folder.ts";
 import { type CatalogIndex, type ComponentType, DEFAULT_HOST, SERVICES } from "./types.ts";
 
@@ -53,9 +54,6 @@ export function writeIndex(): void {
 }
 
 function runtimeDigest(): string {
-  const { dependencies } = JSON.parse(readFileSync(join(PACKAGE_ROOT, "package.json"), "utf8"));
   const folders = BUNDLED.map((folder) => digestOf(join(PACKAGE_ROOT, folder)));
-  return createHash("sha256")
-    .update(JSON.stringify([dependencies, folders]))
-    .digest("hex");
+  return sha256(JSON.stringify([lockedPackages(), folders]));
 }

@@ -10,18 +10,40 @@ import { type Files, notice } from "./files.ts";
 /** Seconds for the delay before a pod stops, plus the time to close its connections. */
 const STOP_SECONDS = 15;
 
-/** A hash of everything that goes into a stack's bundle, used as the image's tag. */
+/** Pinned by digest, because a tag would let two builds of one commit differ. */
+const BASE_IMAGE =
+  "docker.io/library/node:24.21.0-bookworm-slim@sha256:d6aa754f16b3197301076f047b5def2f02ea1dbbc2ca920407d46d7ec7f87b20";
+
+export const CONTAINERFILE = "deploy/Containerfile";
+
+export function renderContainerfile({ stack }: Plan): string {
+  return renderFile("text/deploy/Containerfile.hbs", {
+    notice: notice(stack.name),
+    stack: stack.name,
+    base: stack.server.attributes.base_image ?? BASE_IMAGE,
+  });
+}
+
+/** The image that the stack's Deployment names, with its tag. */
+export function imageOf(plan: Plan, files: Files): string {
+  return `${plan.deployment.image}:${revisionOf(plan, files)}`;
+}
+
+/**
+ * A hash of everything that goes into a stack's image, used as its tag. `server.ts` holds the digest
+ * of `access.json`, which covers the packages that the repository's own services import.
+ */
 export function revisionOf({ services }: Plan, files: Files): string {
   const bundled = [...files].filter(([path]) => {
     const imported = files.get("server.ts")?.includes(`"./${path}"`);
-    return imported || path === "server.ts";
+    return imported || path === "server.ts" || path === CONTAINERFILE;
   });
   const templates = services.map(({ type }) => type.service.digest);
   const inputs = [curatedCatalog().index.runtime, templates, sortedBy(bundled, ([path]) => path)];
   return createHash("sha256").update(JSON.stringify(inputs)).digest("hex").slice(0, 16);
 }
 
-/** A Kustomize base, and the Containerfile of its image. */
+/** A Kustomize base. */
 export function renderDeploy(plan: Plan, revision: string): [string, string][] {
   const { deployment, egress, stack } = plan;
   const { name, namespace, gateway, replicas, stateful } = deployment;
@@ -38,6 +60,7 @@ export function renderDeploy(plan: Plan, revision: string): [string, string][] {
     stack: stack.name,
     resources: resources.sort(),
     revision,
+    names_registry: stack.server.attributes.image !== undefined,
     replicated: replicas > 1,
     grace_seconds: plan.limits.timeout_seconds + STOP_SECONDS,
     uses_service_account: backendsOf(plan).some(
@@ -55,7 +78,7 @@ export function renderDeploy(plan: Plan, revision: string): [string, string][] {
     // APISIX ingress controllers before 2.0 replace the dashes in a consumer's name.
     consumer: `${namespace}_${name}`.replaceAll("-", "_"),
   };
-  return [...resources, "kustomization.yaml", "Containerfile"].map((file) => [
+  return [...resources, "kustomization.yaml"].map((file) => [
     `deploy/${file}`,
     renderFile(`text/deploy/${file}.hbs`, context),
   ]);

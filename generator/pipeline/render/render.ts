@@ -1,11 +1,11 @@
 import { describeAccess } from "../../access/describe.ts";
-import { ACCESS_FILE } from "../../access/model.ts";
+import { ACCESS_FILE, accessDigest } from "../../access/model.ts";
 import { describeTopology } from "../../access/topology.ts";
 import { announced, type Progress } from "../../foundation/progress.ts";
 import { sortedBy } from "../../foundation/sorting.ts";
 import { printJson } from "../../foundation/text/literal.ts";
 import type { Plan } from "../plan/types.ts";
-import { renderDeploy, revisionOf } from "./deploy.ts";
+import { CONTAINERFILE, renderContainerfile, renderDeploy, revisionOf } from "./deploy.ts";
 import { renderEnvExample, renderReadme } from "./documents.ts";
 import type { Files } from "./files.ts";
 import { renderGrants } from "./grants.ts";
@@ -16,7 +16,8 @@ import { renderToolFile } from "./tool-file.ts";
 export function renderStack(plan: Plan): Files {
   const access = describeAccess(plan);
   const files: Files = new Map([
-    ["server.ts", renderServer(plan)],
+    ["server.ts", renderServer(plan, accessDigest(access))],
+    [CONTAINERFILE, renderContainerfile(plan)],
     ["tsconfig.json", renderTsconfig(plan)],
     ...plan.features.flatMap((feature) => feature.files?.() ?? []),
     [ACCESS_FILE, printJson(access)],

@@ -9,12 +9,13 @@ import { SERVICES } from "../catalog/types.ts";
 import type { Plan } from "../plan/types.ts";
 import { notice } from "./files.ts";
 
-export function renderServer(plan: Plan): string {
+export function renderServer(plan: Plan, accessDigest: string): string {
   const { stack, limits, hosts, origins, services, keys } = plan;
   // A bundle holds only the extensions that its stack uses.
   const extensions = plan.features.flatMap(({ extension }) => extension ?? []);
   const config = {
     stack: stack.name,
+    accessDigest,
     limits,
     hosts,
     origins,

@@ -5,7 +5,8 @@ import type { ComponentType } from "../catalog/types.ts";
 import { readComponent } from "./components.ts";
 import type { Draft } from "./draft.ts";
 import type { ComponentEntry } from "./schema.ts";
-import type { Component } from "./stack.ts";
+import type { Attributes, Component } from "./stack.ts";
+import { usesTls } from "./tls.ts";
 
 const OWNERS_KEYS = ["namespace", "is_external", "egress_cidrs", "shared_with"] as const;
 
@@ -24,7 +25,7 @@ export function borrow(
   const lent = findLent(draft, name, others);
   if (!lent) return undefined;
 
-  const inherited = inheritedAttributes(lent.type);
+  const inherited = attributesMarked(lent.type, "inherited");
   const taken = [
     ...OWNERS_KEYS.filter((key) => entry[key] !== undefined).map((key) => [key]),
     ...inherited
@@ -47,14 +48,13 @@ export function borrow(
     }
     return [link.from, link.to];
   });
-  const address = Object.entries(lent.attributes).filter(([key]) => inherited.includes(key));
   const own: ComponentEntry = {
     ...entry,
     type: lent.type.name,
     namespace: lent.namespace,
     is_external: lent.external,
     egress_cidrs: lent.cidrs,
-    attributes: { ...entry.attributes, ...Object.fromEntries(address) },
+    attributes: borrowedAttributes(lent, entry.attributes),
   };
   const component = readComponent(source, name, own, catalog);
   if (!component) return undefined;
@@ -64,14 +64,32 @@ export function borrow(
   return {
     ...component,
     ref: entry.ref,
+    ownerLabels: others.get(entry.ref?.split("/")[0] ?? "")?.file.labels ?? {},
     subComponents: new Map([...parts, ...component.subComponents]),
   };
 }
 
 /** A type with no tools has no manifest, and its address is in the common attributes. */
-function inheritedAttributes({ service }: ComponentType): string[] {
+function attributesMarked(
+  { service }: ComponentType,
+  mark: "inherited" | "inherited_default",
+): string[] {
   const attributes = service?.attributes ?? { ...COMMON_ATTRIBUTES.tcp, ...COMMON_ATTRIBUTES.http };
-  return Object.keys(attributes).filter((name) => attributes[name]?.inherited);
+  return Object.keys(attributes).filter(
+    (name) => attributes[name]?.[mark] && !attributes[name].secret,
+  );
+}
+
+/** The owner says where and how to connect. The borrower says who connects. */
+function borrowedAttributes({ type, attributes }: Component, own: Attributes = {}): Attributes {
+  const marked = (mark: "inherited" | "inherited_default"): Attributes => {
+    const names = attributesMarked(type, mark);
+    return Object.fromEntries(Object.entries(attributes).filter(([name]) => names.includes(name)));
+  };
+  const all = { ...marked("inherited_default"), ...own, ...marked("inherited") };
+  // The owner's client certificate is not lent, and it may be all that turns TLS on.
+  const losesTls = !usesTls(all) && (usesTls(attributes) || attributes.client_cert !== undefined);
+  return losesTls && type.service?.attributes.tls ? { ...all, tls: true } : all;
 }
 
 function findLent(

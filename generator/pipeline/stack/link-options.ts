@@ -24,7 +24,7 @@ export function readLinkOptions(source: Source, path: Path, entry: LinkOptions):
   return { ...Object.fromEntries(given), expires: undefined, ...readTerm(source, path, entry) };
 }
 
-/** The options that the server enforces. `reason` is omitted so that editing it restarts no pod. */
+/** The options that the server enforces. `reason` is only for reviewers. */
 export function enforcedOptions({
   reason: _reason,
   ...enforced

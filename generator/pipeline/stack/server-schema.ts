@@ -74,6 +74,11 @@ export const CORE_SERVER_SCHEMA = object("The generated server's settings.", {
     pattern: "^([a-z0-9.-]+(:\\d+)?/)?[a-z0-9][a-z0-9._/-]*$",
     expected: "an image's name in lower case, with no tag",
   }),
+  base_image: text("The image with Node that the server's image is built on, with its digest.", {
+    pattern: "^[a-z0-9][\\w.:/-]*@sha256:[0-9a-f]{64}$",
+    expected:
+      "an image with its digest, such as node:24-slim@sha256:…, so that it cannot change under a tag",
+  }),
   replicas: { ...whole("The number of pods.", 1, 100), default: 1 },
   client_namespaces: {
     ...listOf("The namespaces that may connect. Default: all.", NAMESPACE),

@@ -46,6 +46,8 @@ export interface Component {
   subComponents: Map<string, SubComponent>;
   /** For a component borrowed from another stack, the reference to the original. */
   ref?: string;
+  /** For a borrowed component, the labels of its owner, whose policy rules follow it. */
+  ownerLabels?: Record<string, string>;
   sharedWith: Record<string, Access>;
   /** The component's entry in the stack file, where each feature finds its own keys. */
   written: ComponentEntry;

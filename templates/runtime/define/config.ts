@@ -3,6 +3,9 @@ import type { Json } from "./schema.ts";
 
 export const ACCESS_LEVELS = ["read", "approve", "write"] as const;
 
+/** The response header in which a server tells an authenticated caller its `accessDigest`. */
+export const ACCESS_HEADER = "gen-stack-access";
+
 export type Access = (typeof ACCESS_LEVELS)[number];
 
 export function rank(access: Access): number {
@@ -66,6 +69,8 @@ export interface ServiceConfig {
 /** The stack's links, limits and callers, as a generated `server.ts` states them. */
 export interface ServerConfig {
   stack: string;
+  /** The SHA-256 of the `access.json` that the server was built with, as `sha256:<hex>`. */
+  accessDigest?: string;
   limits: Limits;
   hosts: string[];
   origins: string[];

@@ -1,9 +1,12 @@
+import type { ServerConfig } from "../define/config.ts";
 import { messageOf, type Outcome, ToolError } from "../define/errors.ts";
 import { isSecretName, MASK, type Redactor } from "../environment/redactor.ts";
 import { AUDIT_VERSION, CHAIN_START, seal } from "./audit-chain.ts";
 import { AuditFile } from "./audit-file.ts";
 
 const LONGEST_TEXT = 16_384;
+
+type Server = Pick<ServerConfig, "stack" | "accessDigest">;
 
 export interface AuditRecord {
   caller: string;
@@ -19,15 +22,15 @@ export interface AuditRecord {
 
 /** Hash-chained JSON lines, in a file or on stderr. */
 export class Audit {
-  readonly #stack: string;
+  readonly #server: Server;
   readonly #redactor: Redactor;
   readonly #file: AuditFile | undefined;
   readonly #waiting: string[] = [];
   #written: Promise<void> | undefined;
   #lastOnStderr = CHAIN_START;
 
-  constructor(stack: string, path: string | undefined, redactor: Redactor) {
-    this.#stack = stack;
+  constructor(server: Server, path: string | undefined, redactor: Redactor) {
+    this.#server = server;
     this.#redactor = redactor;
     try {
       this.#file = path ? new AuditFile(path) : undefined;
@@ -92,7 +95,8 @@ export class Audit {
     const line = JSON.stringify({
       version: AUDIT_VERSION,
       time: new Date().toISOString(),
-      stack: this.#stack,
+      stack: this.#server.stack,
+      access: this.#server.accessDigest,
       caller: clip(caller),
       via,
       tool: clip(this.#redactor.text(tool)),

@@ -43,7 +43,7 @@ interface Attempt {
 export type Observer = (request: CallRequest, label: string, record: AuditRecord) => void;
 
 /**
- * Every call reaches its handler through this class, which applies permission, validation, scope,
+ * Every call reaches its handler through this class, which applies rate, permission, validation, scope,
  * approval, limits, redaction and audit.
  */
 export class Pipeline {
@@ -96,8 +96,9 @@ export class Pipeline {
 
   async #run(attempt: Attempt, entry: Entry | undefined): Promise<object> {
     const { caller, tool, signal } = attempt.request;
-    if (!entry || !permits(caller, entry)) throw unknownTool(tool);
+    // First, so that guessing at tool names is limited too.
     this.#parts.rateLimit?.take(caller.name);
+    if (!entry || !permits(caller, entry)) throw unknownTool(tool);
     const valid = await validateInput(entry.listed, attempt.request.arguments);
     const route = chooseRoute(entry, valid.instance);
     attempt.instance = route.instance.name;

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
+import { ACCESS_HEADER } from "../define/config.ts";
 import { messageOf } from "../define/errors.ts";
 import type { Listener, Runtime } from "../runtime.ts";
 import { createIdentify, type Identify } from "./http-identity.ts";
@@ -73,7 +74,9 @@ async function route(
   }
 
   if (path === "/mcp" || path === "/mcp/") {
-    return answerMcp(runtime, await identify(request), request, response);
+    const caller = await identify(request);
+    if (runtime.config.accessDigest) response.setHeader(ACCESS_HEADER, runtime.config.accessDigest);
+    return answerMcp(runtime, caller, request, response);
   }
   for (const { method, path: pattern, answer } of runtime.additions.flatMap(
     (each) => each.routes ?? [],

@@ -14,7 +14,9 @@ export interface Peer {
 }
 
 export function identityOf({ config }: Runtime): { name: string; version: string } {
-  return { name: config.stack, version: "1" };
+  // Build metadata, in semver's terms. It is how a client on stdio learns the digest.
+  const build = config.accessDigest ? `+${config.accessDigest.replace(":", ".")}` : "";
+  return { name: config.stack, version: `1${build}` };
 }
 
 export function capabilitiesOf(runtime: Runtime): Record<string, Record<string, never>> {

@@ -17,6 +17,7 @@ tested_against: >-
 attributes:
   database:
     type: string
+    inherited_default: true
     description: The database for calls that name none, under a link to the bare component.
     default: default
   allow_functions:

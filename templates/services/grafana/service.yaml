@@ -18,6 +18,7 @@ tested_against: Only a fake, checked against the Swagger document of Grafana 11.
 attributes:
   org_id:
     type: integer
+    inherited_default: true
     description: The organization, for a user who is in several. A token belongs to one already.
 
 sub_components:

@@ -14,6 +14,7 @@ tested_against: >-
 attributes:
   sasl_mechanism:
     type: string
+    inherited_default: true
     description: How username and password are sent.
     enum: [plain, scram-sha-256, scram-sha-512]
     default: scram-sha-512

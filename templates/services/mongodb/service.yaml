@@ -12,6 +12,7 @@ tested_against: MongoDB 8.3 as a single server, with a password and TLS.
 attributes:
   database:
     type: string
+    inherited_default: true
     description: The database for calls that name none, under a link to the bare component.
   auth_source:
     type: string
@@ -19,9 +20,11 @@ attributes:
     default: admin
   replica_set:
     type: string
+    inherited_default: true
     description: Its name. The server then finds the primary, and connects to every member.
   srv:
     type: boolean
+    inherited_default: true
     description: Look the members up in the host's DNS SRV record, and use TLS, as mongodb+srv does.
 
 sub_components:

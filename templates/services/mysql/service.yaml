@@ -14,6 +14,7 @@ tested_against: MySQL 9.6 and MariaDB 10.11, with and without TLS.
 attributes:
   database:
     type: string
+    inherited_default: true
     description: The database for calls that name none, under a link to the bare component.
   allow_functions:
     type: list
@@ -21,6 +22,7 @@ attributes:
     description: Stored functions that you know to be harmless, and that the tools may call.
   allow_public_key_retrieval:
     type: boolean
+    inherited_default: true
     description: Without TLS, trust the key that MySQL 8 sends to encrypt the password with.
 
 sub_components:

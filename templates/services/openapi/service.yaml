@@ -17,6 +17,7 @@ attributes:
     description: The OpenAPI 2.0, 3.0 or 3.1 document, in JSON or YAML, as a path from the stack file.
   base_path:
     type: string
+    inherited_default: true
     description: >-
       What goes between url and each operation's path; / for nothing. Default: the document's own,
       unless url has a path.
@@ -26,12 +27,15 @@ attributes:
     description: An API key, as ${NAME}. It goes where the document's security scheme says.
   api_key_header:
     type: string
+    inherited_default: true
     description: The header for api_key, where the document does not say.
   encoded_slashes:
     type: boolean
+    inherited_default: true
     description: >-
       Let a path parameter hold /, sent as %2F. Leave it off for FastAPI and other servers that
       decode a path before they route it.
   health_path:
     type: string
+    inherited_default: true
     description: The path below url that the probe requests.

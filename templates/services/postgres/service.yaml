@@ -22,6 +22,7 @@ variants:
 attributes:
   database:
     type: string
+    inherited_default: true
     description: The database for calls that name none, under a link to the bare component.
     default: postgres
   allow_functions:

@@ -12,8 +12,7 @@ import { readTags } from "./overview.ts";
 import { NOTHING, permissionIn, wantedRights } from "./rights.ts";
 
 const REFUSED = /access.refused|access to \w+ .* refused/i;
-const GET = { count: 1, ackmode: "ack_requeue_true", encoding: "auto" };
-const PUBLISH = { routing_key: "", payload: "", payload_encoding: "string", properties: {} };
+const DEFAULT_EXCHANGE = "amq.default";
 
 export const NEEDED_FOR = {
   configure: "declaring",
@@ -34,8 +33,7 @@ export function compareTags(held: string[], wanted: string[]): Comparison {
 }
 
 /**
- * Only an administrator can read permissions. The broker checks them before it looks for a queue or
- * an exchange, so asking for one that does not exist shows them, and moves no message.
+ * Only an administrator can read permissions, so the account tries what it may do.
  */
 export async function compareRights(call: RabbitCall, links: Links): Promise<Comparison> {
   const wanted = wantedRights(links);
@@ -52,15 +50,16 @@ export async function compareRights(call: RabbitCall, links: Links): Promise<Com
     if (!enters) continue;
 
     const absent = `gen-stack.absent.${randomUUID()}`;
-    const trials = [
-      { kind: "read", path: `/queues/${pathSegment(vhost)}/${absent}/get`, json: GET },
-      { kind: "write", path: `/exchanges/${pathSegment(vhost)}/${absent}/publish`, json: PUBLISH },
-    ] as const;
-    for (const { kind, path, json } of trials) {
-      const should = new RegExp(permission?.[kind] ?? NOTHING).test(absent);
-      const held = await isPermitted(call, path, json);
-      if (held !== should)
-        comparison[held ? "excess" : "missing"].push(inVhost("write", vhost, NEEDED_FOR[kind]));
+    const held = await tryPermissions(call, vhost, absent);
+    for (const [kind, name] of [
+      ["read", absent],
+      ["write", DEFAULT_EXCHANGE],
+    ] as const) {
+      const should = new RegExp(permission?.[kind] ?? NOTHING).test(name);
+      if (held[kind] !== should)
+        comparison[held[kind] ? "excess" : "missing"].push(
+          inVhost("write", vhost, NEEDED_FOR[kind]),
+        );
     }
     if (links.declared.some(({ scope }) => scope.within?.name === vhost)) {
       comparison.unchecked.push(
@@ -69,6 +68,25 @@ export async function compareRights(call: RabbitCall, links: Links): Promise<Com
     }
   }
   return comparison;
+}
+
+/**
+ * Most routes answer 404 for a name that does not exist before they look at permissions. These two
+ * look first, and neither can change anything, since no queue or exchange is called `absent`.
+ */
+async function tryPermissions(
+  call: RabbitCall,
+  vhost: string,
+  absent: string,
+): Promise<{ read: boolean; write: boolean }> {
+  const where = pathSegment(vhost);
+  const message = { routing_key: absent, payload: "", payload_encoding: "string", properties: {} };
+  const write = await isPermitted(call, `/exchanges/${where}/${DEFAULT_EXCHANGE}/publish`, message);
+  // A binding takes `write` on its queue, and then `read` on its exchange. The broker reads the name
+  // of one line break as the empty name, which is all that the pattern for nothing allows.
+  const queue = write ? DEFAULT_EXCHANGE : "%0A";
+  const read = await isPermitted(call, `/bindings/${where}/e/${absent}/q/${queue}`, {});
+  return { read, write };
 }
 
 async function mayEnter({ client, signal }: RabbitCall, vhost: string): Promise<boolean> {

@@ -12,6 +12,7 @@ tested_against: Valkey 9.1, with ACLs and TLS.
 attributes:
   database:
     type: integer
+    inherited_default: true
     description: The numbered database to use.
     default: 0
 

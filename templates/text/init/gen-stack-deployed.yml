@@ -9,6 +9,7 @@ on:
     secrets:
       MCP_API_KEY: { required: true }
       MCP_GATEWAY_KEY: { required: false }
+      GEN_STACK_SOURCE_TOKEN: { required: false }
   workflow_dispatch:
     inputs:
       stack: { description: The stack's name, type: string, required: true }
@@ -23,10 +24,12 @@ jobs:
     permissions:
       contents: read
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           persist-credentials: false
       - uses: ./.github/actions/gen-stack
+        with:
+          token: ${{ secrets.GEN_STACK_SOURCE_TOKEN }}
       - env:
           MCP_API_KEY: ${{ secrets.MCP_API_KEY }}
           MCP_GATEWAY_KEY: ${{ secrets.MCP_GATEWAY_KEY }}

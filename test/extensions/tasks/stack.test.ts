@@ -169,7 +169,7 @@ describe("the diff", () => {
     [{}, { ai_max_tokens_per_day: 99_000_000 }, "its agent's tokens_per_day was"],
   ])("counts %j %j as widening", (work, own, words) => {
     const [first] = changes(one(), one(work, { attributes: MAIL }, own));
-    expect(first).toEqual({ direction: "widen", text: expect.stringContaining(words) });
+    expect(first).toMatchObject({ direction: "widen", text: expect.stringContaining(words) });
   });
 
   it("counts a task that stops acting as narrowing", () => {

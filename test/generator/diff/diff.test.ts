@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { expect, it } from "vitest";
 import { compareAccess } from "../../../generator/access/diff/access.ts";
-import { diffAsMarkdown } from "../../../generator/access/diff/format.ts";
+import { diffAsMarkdown } from "../../../generator/access/diff/markdown.ts";
 import { diff, generate } from "../../../generator/index.ts";
 import { commitAll, git } from "../../support/git.ts";
 import { createRepo, tempFolder } from "../../support/repo.ts";

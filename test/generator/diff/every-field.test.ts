@@ -126,6 +126,8 @@ const LOOSENINGS = {
   max_access: ["approve", "write"],
   require_confined: [true, false],
   require_expiry: [true, undefined],
+  require_tls: [true, undefined],
+  require_labels: [["env", "team"], ["env"]],
   deny_tools: [["a*", "b*"], ["a*"]],
   forbid: [["shell", "external"], ["external"]],
 };

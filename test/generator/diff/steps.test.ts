@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { expect, it } from "vitest";
-import { reviewAsMarkdown } from "../../../generator/access/diff/format.ts";
+import { reviewAsMarkdown } from "../../../generator/access/diff/markdown.ts";
 import { diff, generate } from "../../../generator/index.ts";
 import { commitAll } from "../../support/git.ts";
 import { createRepo } from "../../support/repo.ts";
@@ -83,7 +83,11 @@ it("ends a cut comment with the steps, and counts those that do not fit", () => 
   const many = (item) =>
     Array.from({ length: 2000 }, () => ({ stack: "s", text: "x".repeat(100), ...item }));
   const comment = reviewAsMarkdown(
-    { changes: many({ direction: "widen" }), steps: many({ command: "run" }) },
+    {
+      changes: many({ direction: "widen" }),
+      details: many({ subject: "db" }),
+      steps: many({ command: "run" }),
+    },
     65_536,
   );
   expect(Buffer.byteLength(comment)).toBeLessThanOrEqual(65_536);

@@ -50,7 +50,7 @@ it("takes a pull request that removes a link to a published server that answers"
   const checked = await mustRun("shasum", ["-a", "256", "-c", "SHA256SUMS"], {
     cwd: download.root,
   });
-  expect(checked).toBe("server.mjs: OK\naccess.json: OK\n");
+  expect(checked).toBe("server.mjs: OK\naccess.json: OK\nsbom.cdx.json: OK\nLICENSES.txt: OK\n");
   const env = { DB_HOST: "127.0.0.1", DB_PASSWORD: ADMIN_PASSWORD };
   const client = await openClient({ bundle: download.path("server.mjs") }, env);
   expect((await client.call("pg_query", { sql: "select 6 * 7" })).rows).toEqual([[42]]);

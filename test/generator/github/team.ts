@@ -12,7 +12,7 @@ export async function startTeam(files) {
   const runner = createRepo();
   const inClone = (...args) => git(repo.root, args);
   await generate({ root: repo.root });
-  const base = await commitAll(repo.root);
+  let base = await commitAll(repo.root);
   await inClone("remote", "add", "origin", hub.bare);
   await inClone("push", "-q", "origin", "main");
 
@@ -23,6 +23,12 @@ export async function startTeam(files) {
     GITHUB_EVENT_PATH: runner.path("event.json"),
     GITHUB_STEP_SUMMARY: runner.path("summary.md"),
   };
+  let pull;
+  const writeEvent = () =>
+    runner.write(
+      "event.json",
+      JSON.stringify({ pull_request: { ...pull, base: { ref: "main", sha: base } } }),
+    );
   return {
     hub,
     repo,
@@ -38,11 +44,19 @@ export async function startTeam(files) {
       await inClone("push", "-q", "origin", BRANCH);
       const sha = await inClone("rev-parse", "HEAD");
       const head = { ref: BRANCH, sha, repo: { full_name: from } };
-      runner.write(
-        "event.json",
-        JSON.stringify({ pull_request: { number: 7, head, base: { sha: base } } }),
-      );
+      pull = { number: 7, head };
+      writeEvent();
       return sha;
+    },
+    /** Lands a commit on main, which an open pull request then has as its base. */
+    async onMain(changes, { regenerate = true } = {}) {
+      await inClone("checkout", "-q", "main");
+      for (const [name, content] of Object.entries(changes)) repo.write(name, content);
+      if (regenerate) await generate({ root: repo.root });
+      base = await commitAll(repo.root);
+      await inClone("push", "-q", "origin", "main");
+      if (pull) await inClone("checkout", "-q", BRANCH);
+      writeEvent();
     },
   };
 }

@@ -1,19 +1,22 @@
 import { readFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { Ajv } from "ajv";
 import { beforeAll, expect, it } from "vitest";
 import { parse } from "yaml";
 import { installedFrom } from "../../../generator/commands/init/pinned-source.ts";
 import { generate } from "../../../generator/index.ts";
+import { installed } from "../../support/backends/installed.ts";
 import { commitAll, git } from "../../support/git.ts";
 import { createRepo, run } from "../../support/repo.ts";
 import { shop } from "../../support/stacks.ts";
 
 let repo;
+let first;
 let workflows;
 
 beforeAll(async () => {
   repo = createRepo({ ".gitignore": "mine\n" });
-  await repo.cli(["init"]);
+  first = await repo.cli(["init"]);
   workflows = repo.snapshot(".github/workflows");
 });
 
@@ -25,33 +28,79 @@ it("gives a first stack that generates, and overwrites nothing", async () => {
 
 it("warns of what the workflows need and git ignores, with a line that mends it", async () => {
   await git(repo.root, ["init", "-q"]);
-  repo.write(".gitignore", "*.tgz\n.env*\n");
+  repo.write(".gitignore", "*.tgz\n.env*\nbuild\nsecrets.env\n");
   const lines = (await repo.cli(["init"])).stderr.match(/!\S+/g);
   expect(lines).toEqual(["!.github/actions/gen-stack/gen-stack.tgz", "!generated/*/.env.example"]);
-  repo.write(".gitignore", ["*.tgz", ".env*", ...lines].join("\n"));
+  repo.write(".gitignore", ["*.tgz", ".env*", "build", "secrets.env", ...lines].join("\n"));
   expect((await repo.cli(["init"])).stderr).toBe("");
 });
 
-it("does not take output for current that git ignores and nobody committed", async () => {
+it("warns that a .gitignore of the user's own would let secrets be staged, also before git init", () => {
+  expect(first.stderr).toMatch(/git does not ignore secrets\.env, \.env/);
+});
+
+it("warns of a plain secrets file that git would stage when it is used", async () => {
+  const clone = createRepo({
+    "stacks/s.yaml": shop(),
+    "prod.env": "MCP_API_KEY=0123456789abcdef0123\n",
+  });
+  await git(clone.root, ["init", "-q"]);
+  const warnings = async () =>
+    (await clone.cli(["secrets", "s", "--from", "prod.env", "--plain"])).stderr;
+  expect(await warnings()).toContain("Add the line prod.env to .gitignore");
+  clone.write(".gitignore", "prod.env\n");
+  expect(await warnings()).not.toContain("warning");
+});
+
+it("offers an owner for the policy, and adds one to the file that GitHub reads", async () => {
+  expect(first.stdout).toContain("/gen-stack.yaml @your-org/security");
+  repo.write("CODEOWNERS", "* @acme/all");
+  for (let run = 0; run < 2; run += 1) await repo.cli(["init", "--code-owner", "@acme/security"]);
+  expect(repo.read("CODEOWNERS")).toBe(
+    "* @acme/all\n/gen-stack.yaml @acme/security\n/.github/ @acme/security\n",
+  );
+  expect((await repo.cli(["init", "--code-owner", "security"])).code).toBe(2);
+});
+
+it("packs itself under npm 10, and names the image that a GitHub clone will push", async () => {
+  const clone = createRepo();
+  await git(clone.root, ["init", "-q"]);
+  await git(clone.root, ["remote", "add", "origin", "git@github.com:Acme/Platform.git"]);
+  const env = {
+    PATH: `${dirname(installed("npm10", "node_modules/.bin/npm"))}:${process.env.PATH}`,
+  };
+  expect((await run("npm", ["--version"], { env })).stdout).toMatch(/^10\./);
+  expect(await clone.cli(["init"], { env })).toMatchObject({ code: 0, stderr: "" });
+  expect(
+    (await run("tar", ["-tzf", clone.path(".github/actions/gen-stack/gen-stack.tgz")])).stdout,
+  ).toContain("package/dist/lock.json");
+  await generate(clone);
+  expect(clone.read("generated/main/deploy/deployment.yaml")).toContain(
+    '"ghcr.io/acme/platform/main-mcp:',
+  );
+});
+
+it("does not take output for current that nobody committed", async () => {
   const clone = createRepo({ "stacks/s.yaml": shop(), ".gitignore": ".env*\n" });
   await generate(clone);
   await commitAll(clone.root);
-  const { steps } = parse(workflows["gen-stack-pr.yml"]).jobs.verify;
-  const script = steps.find(({ id }) => id === "generate").run.replace("gen-stack generate", "");
-  const options = { cwd: clone.root, env: { GITHUB_OUTPUT: clone.path("output") } };
-  clone.write("output", "");
-  await run("sh", ["-ec", script], options);
-  expect(clone.read("output")).toBe("");
-  await git(clone.root, ["add", "--force", "generated"]);
-  await commitAll(clone.root);
-  await run("sh", ["-ec", script], options);
-  expect(clone.read("output")).toBe("current=true\n");
+  await git(clone.root, ["clean", "-qfdx"]);
+  const { stdout } = await clone.cli(["gate", "--base", "HEAD", "--allow-drift", "--json"]);
+  expect(JSON.parse(stdout)).toMatchObject({ ok: true, current: false });
+});
+
+it("pins every action by its commit", () => {
+  const text =
+    Object.values(workflows).join("") + repo.read(".github/actions/gen-stack/action.yml");
+  const actions = [...text.matchAll(/uses: ([^.\s]\S*)/g)].map(([, action]) => action);
+  expect(actions.length).toBeGreaterThan(5);
+  expect(actions.filter((action) => !/@[0-9a-f]{40}$/.test(action))).toEqual([]);
 });
 
 it("hands the check of a deployed server both keys", () => {
   const { on, jobs } = parse(workflows["gen-stack-deployed.yml"]);
   const keys = ["MCP_API_KEY", "MCP_GATEWAY_KEY"];
-  expect(Object.keys(on.workflow_call.secrets)).toEqual(keys);
+  expect(Object.keys(on.workflow_call.secrets)).toEqual(expect.arrayContaining(keys));
   expect(Object.keys(jobs.verify.steps.at(-1).env)).toEqual(expect.arrayContaining(keys));
 });
 

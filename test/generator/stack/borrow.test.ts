@@ -49,3 +49,46 @@ it.each([
   const { diagnostics } = await validate({ root: repoWith(options).root, stacks: ["bi"] });
   expect(diagnostics).toMatchObject([{ file: "stacks/bi.yaml", message }]);
 });
+
+async function borrowed(type, owners, own = {}) {
+  const repo = createRepo({
+    "stacks/owner.yaml": {
+      components: { it: { type, attributes: owners, shared_with: { bi: "read" } } },
+    },
+    "stacks/bi.yaml": {
+      components: { it: { ref: "owner/it", attributes: own } },
+      links: fromMcp("it"),
+    },
+  });
+  await generate({ root: repo.root, stacks: ["bi"] });
+  const { components, credentials } = repo.json("generated/bi/access.json");
+  return { ...components[0].attributes, credentials };
+}
+
+it.each([
+  ["postgres", { ca_cert: "${CA}", database: "shop" }],
+  ["valkey", { tls_server_name: "cache", database: 2 }],
+  ["mongodb", { replica_set: "rs0", srv: true }],
+  ["kafka", { sasl_mechanism: "scram-sha-512", tls: true }],
+  ["grafana", { url: "https://g.watch.svc", ca_cert: "${CA}", org_id: 3 }],
+])("inherits how to connect to %s", async (type, attributes) => {
+  expect(await borrowed(type, attributes)).toMatchObject(attributes);
+});
+
+it("keeps TLS, and lends no credential, when the owner's TLS comes from a client certificate", async () => {
+  const lent = await borrowed("postgres", {
+    client_cert: "${CERT}",
+    client_key: "${KEY}",
+    username: "owner",
+    password: "${P}",
+  });
+  expect(lent).toMatchObject({ tls: true, credentials: [] });
+  expect(JSON.stringify(lent)).not.toMatch(/CERT|owner/);
+});
+
+it("lets a borrower name its own CA, but not turn TLS off that way", async () => {
+  expect(await borrowed("postgres", { ca_cert: "${CA}" }, { ca_cert: "${MINE:-}" })).toMatchObject({
+    ca_cert: "${MINE:-}",
+    tls: true,
+  });
+});

@@ -1,0 +1,19 @@
+import { type Json, replaceReferences } from "../../../templates/runtime/for-generator.ts";
+
+/** Each of these turns TLS on for a service that has no `url`. */
+const IMPLY_TLS = ["ca_cert", "client_cert", "tls_server_name"];
+
+/** Whether a component uses TLS whatever its variables are set to. */
+export function usesTls(attributes: Record<string, Json | undefined>): boolean {
+  const { url, tls } = attributes;
+  if (typeof url === "string") return url.startsWith("https://");
+  return tls === true || IMPLY_TLS.some((name) => cannotBeEmpty(attributes[name]));
+}
+
+/** A variable with no default is an error when it is empty, so only `${NAME:-}` can come to nothing. */
+function cannotBeEmpty(value: Json | undefined): boolean {
+  return (
+    typeof value === "string" &&
+    replaceReferences(value, ({ fallback }) => fallback ?? "set") !== ""
+  );
+}
