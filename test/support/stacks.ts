@@ -1,3 +1,4 @@
+import { describeAccess } from "../../generator/access/describe.ts";
 import { Source } from "../../generator/foundation/yaml/source.ts";
 import { curatedCatalog } from "../../generator/pipeline/catalog/catalog.ts";
 import { planStack } from "../../generator/pipeline/plan/plan.ts";
@@ -50,13 +51,17 @@ export function plan(stack, root = ".") {
   };
 }
 
-export function render(stack) {
+function soundPlan(stack) {
   const planned = plan(stack);
   const errors = planned.diagnostics.filter(({ severity }) => severity === "error");
   if (errors.length > 0) throw new Error(JSON.stringify(errors, null, 2));
-  return Object.fromEntries(renderStack(planned.plan));
+  return planned.plan;
+}
+
+export function render(stack) {
+  return Object.fromEntries(renderStack(soundPlan(stack)));
 }
 
 export function accessOf(stack) {
-  return JSON.parse(render(stack)["access.json"]);
+  return JSON.parse(JSON.stringify(describeAccess(soundPlan(stack))));
 }
