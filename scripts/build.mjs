@@ -11,7 +11,9 @@ rmSync("dist", { recursive: true, force: true });
 const BUNDLED = ["ajv", "commander", "handlebars", "yaml"];
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 const external = Object.keys(dependencies).filter((name) => !BUNDLED.includes(name));
-const common = { bundle: true, external, platform: "node", target: "node20" };
+// esbuild does not read tsconfig.json's paths when this folder lies under a node_modules.
+const alias = { "gen-stack/runtime": "./templates/runtime/index.ts" };
+const common = { bundle: true, external, alias, platform: "node", target: "node20" };
 const servicesWith = (file) =>
   readdirSync("templates/services").filter((folder) =>
     existsSync(`templates/services/${folder}/${file}`),

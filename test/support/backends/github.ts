@@ -6,6 +6,12 @@ import { tempFolder } from "../repo.ts";
 export const TOKEN = "test-token";
 export const REPOSITORY = "acme/platform";
 
+/** A job's token. It spells out the permissions that it can write with, so that the fakes need no list. */
+export function tokenFor(permissions) {
+  const writable = Object.keys(permissions).filter((name) => permissions[name] === "write");
+  return ["job", ...writable].join("+");
+}
+
 class Refusal extends Error {
   constructor(status, message, headers = {}) {
     super(message);
@@ -27,8 +33,7 @@ export async function startGitHub() {
     try {
       const refusal = await hub.intercept(line);
       if (refusal) throw new Refusal(...refusal);
-      if (request.headers.authorization !== `token ${TOKEN}`)
-        throw new Refusal(401, "Bad credentials");
+      authorize(request);
       for (const [pattern, answer] of routes) {
         const match = pattern.exec(line.replace(`/repos/${REPOSITORY}`, ""));
         if (!match) continue;
@@ -46,6 +51,15 @@ export async function startGitHub() {
   });
   const writes = () => requests.filter(({ method }) => method !== "GET");
   return Object.assign(hub, { url, requests, writes });
+}
+
+function authorize({ method, path, headers: { authorization } }) {
+  if (authorization === `token ${TOKEN}`) return;
+  const [kind, ...writable] = (authorization ?? "").split("+");
+  if (kind !== "token job") throw new Refusal(401, "Bad credentials");
+  const needed = path.includes("/issues/") ? "pull-requests" : "contents";
+  if (method !== "GET" && !writable.includes(needed))
+    throw new Refusal(403, "Resource not accessible by integration");
 }
 
 function onePage(items, { path, query }, response, url) {
@@ -79,8 +93,13 @@ function gitRoutes(bare) {
   const createCommit = async ({ message, tree, parents }) => ({
     sha: await git(bare, ["commit-tree", tree, "-p", ...parents, "-m", message]),
   });
+  async function getRef(_, name) {
+    const found = await sha(`refs/${name}`).catch(() => undefined);
+    if (!found) throw new Refusal(404, "Not Found");
+    return { object: { sha: found } };
+  }
   return [
-    [/^GET \/git\/ref\/(.+)/, async (_, name) => ({ object: { sha: await sha(`refs/${name}`) } })],
+    [/^GET \/git\/ref\/(.+)/, getRef],
     [/^GET \/git\/commits\/(\w+)/, async (_, id) => ({ tree: { sha: await sha(`${id}^{tree}`) } })],
     [/^POST \/git\/trees$/, createTree],
     [/^POST \/git\/commits$/, createCommit],
@@ -93,14 +112,16 @@ function commentRoutes({ comments }) {
     if (body.length > 65_536) throw new Refusal(422, "Body is too long");
     return { body };
   };
-  const create = (input) => {
+  // A comment that a test adds itself has no number, and shows on every pull request.
+  const list = (_, number) => comments.filter(({ issue = +number }) => issue === +number);
+  const create = (input, number) => {
     const user = { login: "github-actions[bot]", type: "Bot" };
-    comments.push({ id: comments.length, user, ...checked(input) });
+    comments.push({ id: comments.length, issue: +number, user, ...checked(input) });
     return comments.at(-1);
   };
   return [
-    [/^GET \/issues\/\d+\/comments$/, () => comments],
-    [/^POST \/issues\/\d+\/comments$/, create],
+    [/^GET \/issues\/(\d+)\/comments$/, list],
+    [/^POST \/issues\/(\d+)\/comments$/, create],
     [
       /^PATCH \/issues\/comments\/(\d+)$/,
       (input, id) => Object.assign(comments[id], checked(input)),
