@@ -8,6 +8,7 @@ export {
   type LinkConfig,
   type Scope,
 } from "./define/config.ts";
+export type { ReadFile, Unread } from "./define/derive.ts";
 export {
   codeOf,
   invalidInput,
@@ -34,7 +35,7 @@ export { explainFailure, unknownTool } from "./pipeline/failures.ts";
 export { Instance } from "./pipeline/instance.ts";
 export type { Entry } from "./pipeline/registry.ts";
 export { validateInput } from "./pipeline/validation.ts";
-export { jsonSize } from "./results/bytes.ts";
+export { jsonSize, startOf } from "./results/bytes.ts";
 export { page, takeWithin } from "./results/page.ts";
 export type { Extension, Runtime } from "./runtime.ts";
 export { HttpRefusal, readJson } from "./transports/http-messages.ts";

@@ -12,7 +12,7 @@ export {
   type ServerConfig,
 } from "./define/config.ts";
 export type { Declaration } from "./define/declaration.ts";
-export type { Derive } from "./define/derive.ts";
+export type { Derivation, Derive, ReadFile, Unread } from "./define/derive.ts";
 export { codeOf, isLoginRefused, messageOf, refusal } from "./define/errors.ts";
 export { expiriesOf, hasExpired, linksAt } from "./define/expiry.ts";
 export { matchesAny } from "./define/glob.ts";
@@ -39,5 +39,6 @@ export {
 export { Settings } from "./environment/settings.ts";
 export { AUDIT_VERSION, type ChainLink, unseal } from "./pipeline/audit-chain.ts";
 export { explainFailure, timedOut } from "./pipeline/failures.ts";
+export { startOf } from "./results/bytes.ts";
 export { parseExactJson } from "./results/exact-json.ts";
 export { parseTime } from "./results/time.ts";

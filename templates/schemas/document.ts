@@ -1,11 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
 import type { Json } from "gen-stack/runtime";
 
-const MOST_HOPS = 32;
-/** Roughly the bytes of schema that one document may cost, however its references multiply. */
-const MOST_WORK = 100_000_000;
-const WORK_PER_LOOKUP = 25;
-
 export type Node = { [key: string]: Json };
 
 /**
@@ -20,8 +15,6 @@ export class Unsupported extends Error {
     this.fix = fix;
   }
 }
-
-export class TooComplex extends Error {}
 
 export function isNode(value: Json | undefined): value is Node {
   return typeof value === "object" && value !== null && !Array.isArray(value);
@@ -50,58 +43,6 @@ export function excerpt(value: Json | undefined, most: number): string {
 
 export function quote(value: Json | undefined): string {
   return JSON.stringify(excerpt(value, 120));
-}
-
-/** An API document or a schema, and the references inside it. Nothing outside it is ever read. */
-export class Document {
-  readonly root: Node;
-  readonly #targets = new Map<string, Json>();
-  #work = 0;
-
-  constructor(root: Node) {
-    this.root = root;
-  }
-
-  spend(work: number): void {
-    this.#work += work;
-    if (this.#work > MOST_WORK) throw new TooComplex();
-  }
-
-  /** The object that a value is, or refers to. Fields beside a `$ref` win. */
-  resolve(value: Json | undefined): Node {
-    let node = asNode(value);
-    for (let hops = 0; hops < MOST_HOPS; hops += 1) {
-      this.spend(WORK_PER_LOOKUP * (1 + Object.keys(node).length));
-      const { $ref, ...beside } = node;
-      if (typeof $ref !== "string") return node;
-      node = { ...asNode(this.target($ref)), ...beside };
-    }
-    throw new Unsupported(`its $ref ${quote(node.$ref)} leads round in a circle`);
-  }
-
-  target(reference: string): Json {
-    const found = this.#targets.get(reference) ?? this.#find(reference);
-    this.#targets.set(reference, found);
-    return found;
-  }
-
-  #find(reference: string): Json {
-    if (!reference.startsWith("#/")) {
-      throw new Unsupported(
-        `its $ref ${quote(reference)} is not a path inside the document`,
-        "Bundle the document into one file, with references that start with #/.",
-      );
-    }
-    let value: Json | undefined = this.root;
-    for (const step of decode(reference).split("/").slice(1)) {
-      const key = step.replaceAll("~1", "/").replaceAll("~0", "~");
-      if (Array.isArray(value)) value = value[Number(key)];
-      else value = isNode(value) && Object.hasOwn(value, key) ? value[key] : undefined;
-    }
-    if (value === undefined)
-      throw new Unsupported(`its $ref ${quote(reference)} points at nothing`);
-    return value;
-  }
 }
 
 export function decode(text: string): string {

@@ -1,14 +1,5 @@
 import type { Json, Schema } from "gen-stack/runtime";
-import {
-  asList,
-  asNode,
-  asText,
-  type Document,
-  excerpt,
-  isNode,
-  type Node,
-  Unsupported,
-} from "./document.ts";
+import { asList, asNode, asText, excerpt, isNode, type Node, Unsupported } from "./document.ts";
 import {
   describe,
   FILE,
@@ -18,6 +9,7 @@ import {
   scalarSchema,
   typesOf,
 } from "./keywords.ts";
+import type { Document } from "./references.ts";
 
 /** Objects are expanded, outermost first, until the schema has about this many bytes. */
 const ENOUGH_BYTES = 12_000;
@@ -50,16 +42,13 @@ export function portableSchema(
     if (bytes > MOST_BYTES) throw tooLarge();
   }
 
-  /** The schema, and all that its `$ref` and `allOf` bring in. The outermost comes first. */
   function partsOf(value: Json | undefined): Node[] {
-    const parts = new Set([asNode(value)]);
+    const parts = document.partsOf(value);
     for (const part of parts) {
       spend(BYTES_PER_SCHEMA + Object.keys(part).length + asList(part.allOf).length);
       document.spend(asList(part.enum).length);
-      if (typeof part.$ref === "string") parts.add(asNode(document.target(part.$ref)));
-      for (const each of asList(part.allOf)) parts.add(asNode(each));
     }
-    return [...parts];
+    return parts;
   }
 
   /** `outer` holds the schemas that enclose this one. */
@@ -81,7 +70,7 @@ export function portableSchema(
     }
     const typed = types.map((type): Draft => {
       if (type === "object") return () => opened?.() ?? { type };
-      if (type === "array") return draftArray(recursive ? {} : node, name, trail);
+      if (type === "array") return draftArray(recursive ? [] : parts, name, trail);
       const file = type === "string" && options.files && isFile(node);
       const scalar = file ? FILE : scalarSchema(node, type, name, options.digits);
       spend(scalar.enum?.join().length ?? 0);
@@ -114,7 +103,8 @@ export function portableSchema(
     for (const name of named) fields.set(name, fields.get(name) ?? {});
     // The validator would find a field such as `constructor` on every object's prototype.
     const kept = [...fields].filter(
-      ([name, field]) => !(name in Object.prototype) && !isReadOnly(field),
+      ([name, field]) =>
+        !(name in Object.prototype) && document.keywordsOf(field).readOnly !== true,
     );
     document.spend(fields.size * BYTES_PER_SCHEMA);
     const properties = kept.map(([name, field]) => ({ name, field: draft(field, name, trail) }));
@@ -134,16 +124,14 @@ export function portableSchema(
   }
 
   /** A tuple becomes a list of any of its members. */
-  function draftArray(node: Node, name: string, trail: Node[]): Draft {
-    const members = [node.prefixItems ?? [], node.items || []].flat();
+  function draftArray(parts: Node[], name: string, trail: Node[]): Draft {
+    const node: Node = Object.assign({}, ...parts.toReversed());
+    // Each part of an `allOf` may say something more about the items.
+    const layers = parts.map((part) => part.items).filter(isNode);
+    const own = layers.length > 1 ? { allOf: layers } : node.items;
+    const members = [node.prefixItems ?? [], own || []].flat();
     const items = draft(members.length > 1 ? { anyOf: members } : members[0], name, trail);
     return () => ({ type: "array", items: items(), ...numbersIn(node, "minItems", "maxItems") });
-  }
-
-  function isReadOnly(field: Json): boolean {
-    const { readOnly, $ref } = asNode(field);
-    if (readOnly !== undefined || typeof $ref !== "string") return readOnly === true;
-    return asNode(document.target($ref)).readOnly === true;
   }
 
   const whole = draft(root, options.name ?? "", []);

@@ -1,3 +1,4 @@
+import { startOf } from "../../../templates/runtime/for-generator.ts";
 import type { Diagnostic } from "../../foundation/diagnostics/diagnostic.ts";
 import { printable } from "../../foundation/diagnostics/format.ts";
 import { ESCAPERS } from "../../foundation/text/escape.ts";
@@ -31,7 +32,7 @@ export function diffAsMarkdown(changes: AccessChange[], mostBytes = Infinity, no
     const cut = mostBytes < Infinity && change.text.length > LONGEST_LINE;
     return bullet(
       subjectOf(change),
-      cut ? `${change.text.slice(0, LONGEST_LINE)}… (cut)` : change.text,
+      cut ? `${startOf(change.text, LONGEST_LINE)}… (cut)` : change.text,
     );
   });
   const shown = fitting(all, mostBytes);
@@ -56,7 +57,7 @@ export function failureAsMarkdown(
     .map(({ file, line, message, fix }) =>
       bullet(
         [file, line].filter(Boolean).join(":") || "error",
-        `${message} ${fix}`.slice(0, LONGEST_LINE),
+        startOf(`${message} ${fix}`, LONGEST_LINE),
       ),
     );
   const shown = fitting(errors, mostBytes - Buffer.byteLength(note));

@@ -1,26 +1,18 @@
 import { readdirSync, statSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { POLICY_FILE } from "../../access/policy/file.ts";
 import { SERVICES } from "../../pipeline/catalog/types.ts";
 import { inspectProject, type ProjectOptions } from "../../pipeline/project.ts";
 import { STACKS } from "../../pipeline/stack/discover.ts";
-import { isRelativePath } from "../../pipeline/stack/documents.ts";
 
 /** The files and folders that any run reads, from the root. */
 export const FIXED_INPUTS = [STACKS, POLICY_FILE, "gen-stack.yml", SERVICES];
 
-/** The documents that the stacks name, also those that do not exist yet. */
+/** The documents that the stacks name or refer to, also those that do not exist yet. */
 export async function namedDocuments(options: ProjectOptions): Promise<string[]> {
   // Errors are ignored here, because the run itself reports them.
   const project = await inspectProject(options).catch(() => undefined);
-  const paths = project?.plans.flatMap(({ stack }) =>
-    [...stack.components.values()]
-      .filter(({ type }) => type.service?.derives)
-      .flatMap(({ attributes }) => Object.values(attributes))
-      .flatMap((value) => (typeof value === "string" && isRelativePath(value) ? value : []))
-      .map((file) => join(dirname(stack.source.file), file)),
-  );
-  return paths ?? [];
+  return project?.plans.flatMap(({ stack }) => [...stack.documents.requested]) ?? [];
 }
 
 /**

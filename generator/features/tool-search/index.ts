@@ -2,6 +2,7 @@ import { SEARCH_TOOLS } from "../../../templates/extensions/tool-search/for-gene
 import { neutral } from "../../access/diff/change.ts";
 import { flag } from "../../foundation/yaml/schema.ts";
 import { accessField, defineFeature } from "../../pipeline/feature.ts";
+import { warnOfLongList } from "./long-list.ts";
 import { compareList, toolsBehindSearch } from "./verify.ts";
 
 export const toolSearchFeature = defineFeature({
@@ -25,7 +26,10 @@ export const toolSearchFeature = defineFeature({
         "key",
       );
     }
-    if (!attributes.tool_search) return undefined;
+    if (!attributes.tool_search) {
+      warnOfLongList(stack, services);
+      return undefined;
+    }
     const keywords = services.map(({ type }) => [
       type.name,
       [type.title, ...type.service.keywords],

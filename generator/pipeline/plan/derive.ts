@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { Derive } from "../../../templates/runtime/for-generator.ts";
+import type { Derivation, Derive } from "../../../templates/runtime/for-generator.ts";
 import { groupBy } from "../../foundation/sorting.ts";
 import { loadServiceModule } from "../catalog/service-module.ts";
 import { toolsOf } from "../catalog/types.ts";
@@ -16,14 +16,17 @@ export function availableTools(stack: Stack, component: Component): AvailableToo
 
   const { source } = stack;
   const { derive } = loadServiceModule<{ derive: Derive }>(type.service, "derive");
+  const openFile: Derivation["openFile"] = (attribute, ifMissing) => {
+    const file = attributes[attribute];
+    if (typeof file !== "string") return undefined;
+    return stack.documents.read([...path, "attributes", attribute], file, ifMissing);
+  };
   const derived = derive({
     component: name,
     attributes,
-    readDocument(attribute, ifMissing) {
-      const file = attributes[attribute];
-      if (typeof file !== "string") return undefined;
-      return stack.readDocument([...path, "attributes", attribute], file, ifMissing);
-    },
+    readDocument: (attribute, ifMissing) => openFile(attribute, ifMissing)?.content,
+    openFile,
+    followFile: (from, file) => stack.documents.follow(from, file),
     toolNames: (names) => toolNames(name, names),
     error: (at, message, fix) => source.error([...path, ...at], message, fix),
     warn: (at, message, fix) => source.warn([...path, ...at], message, fix),

@@ -1,45 +1,112 @@
 import { existsSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import type { Scalar } from "yaml";
-import type { Json } from "../../../templates/runtime/for-generator.ts";
+import type { Json, ReadFile, Unread } from "../../../templates/runtime/for-generator.ts";
 import { parseExactJson } from "../../../templates/runtime/for-generator.ts";
+import type { Diagnostic } from "../../foundation/diagnostics/diagnostic.ts";
 import { failure, GenStackError } from "../../foundation/diagnostics/diagnostic.ts";
 import { readText } from "../../foundation/yaml/read-text.ts";
 import { type Path, Source } from "../../foundation/yaml/source.ts";
 import { toValue } from "../../foundation/yaml/values.ts";
+import { ignoredFiles } from "./ignored.ts";
 
 const LARGEST_MEGABYTES = 16;
+const MOST_MEGABYTES_IN_ALL = 128;
 const SAVE_IT = "Save it in the repository, and give its path from the stack file's folder.";
 
-/** Reads a JSON or YAML file that the stack file names at `at`, and reports any error there. */
-export type DocumentReader = (at: Path, file: string, ifMissing?: string) => Json | undefined;
+/**
+ * The JSON and YAML files that one stack reads. A pull request chooses their paths and their content
+ * ends up in the output, so each must be inside the repository once symlinks are resolved.
+ */
+export class Documents {
+  /** Every path that was asked for, from the root, whether or not it exists. */
+  readonly requested = new Set<string>();
+  readonly #root: string;
+  readonly #source: Source;
+  #isIgnored: ((file: string) => boolean) | undefined;
+  #characters = 0;
 
-export function documentReader(root: string, source: Source): DocumentReader {
-  return (at, file, ifMissing) => {
-    const path = join(root, dirname(source.file), file);
-    if (!isRelativePath(file) || !existsSync(path)) {
+  constructor(root: string, source: Source) {
+    this.#root = root;
+    this.#source = source;
+  }
+
+  /** Reads a file that the stack file names at `at`, and reports any error there. */
+  read(at: Path, file: string, ifMissing?: string): ReadFile | undefined {
+    const source = this.#source;
+    const name = isRelativePath(file) ? this.#locate(source.file, file) : undefined;
+    if (name === undefined) {
       const fix = (isRelativePath(file) && ifMissing) || SAVE_IT;
       source.error(at, `There is no file ${file}.`, fix);
       return undefined;
     }
-    // A pull request chooses this path and the content ends up in the output, so the file must be
-    // inside the repository.
-    const inside = relative(realpathSync(root), realpathSync(path)).split(sep);
-    if (inside[0] === ".." || inside.includes(".git")) {
+    if (isOutside(name)) {
       source.error(at, `${file} is outside the repository.`, "Copy it in.");
       return undefined;
     }
+    const read = this.#parse(name);
+    if (!Array.isArray(read)) return read;
+    for (const each of read.slice(0, 5)) source.error(at, withPlace(each), each.fix);
+    return undefined;
+  }
+
+  /** Reads a file that the file `from` refers to, or says why it cannot. */
+  follow(from: string, file: string): ReadFile | Unread {
+    if (isAbsolute(file) || /^[a-z][a-z0-9+.-]*:/i.test(file)) {
+      const fix = "Save the file in the repository, and refer to it by a relative path.";
+      return { reason: "is a URL or an absolute path, which is never read", fix };
+    }
+    const name = this.#locate(from, file);
+    if (name === undefined) {
+      return { reason: "names no file", fix: `Give the path from the folder of ${from}.` };
+    }
+    if (isOutside(name))
+      return { reason: "leads outside the repository", fix: "Copy the file in." };
+    const root = realpathSync(this.#root);
+    this.#isIgnored ??= ignoredFiles(root);
+    // Ignored files hold a team's secrets, and a reviewer cannot see them.
+    if (this.#isIgnored(join(root, name))) {
+      return { reason: "names a file that git ignores", fix: "Copy it to a tracked folder." };
+    }
+    const read = this.#parse(name);
+    if (!Array.isArray(read)) return read;
+    const reasons = read.slice(0, 1).map(withPlace).join().replace(/\.$/, "");
+    return { reason: `cannot be read (${reasons})`, fix: read[0]?.fix ?? "Correct the file." };
+  }
+
+  /** The real path from the root, or undefined if nothing is there. */
+  #locate(from: string, file: string): string | undefined {
+    const written = join(dirname(from), file);
+    this.requested.add(written);
+    const path = join(this.#root, written);
+    if (!existsSync(path)) return undefined;
+    return relative(realpathSync(this.#root), realpathSync(path)).replaceAll(sep, "/") || ".";
+  }
+
+  #parse(name: string): ReadFile | Diagnostic[] {
     try {
-      const name = inside.join("/");
-      return parseDocument(name, readText(path, name, LARGEST_MEGABYTES));
+      const text = readText(join(this.#root, name), name, LARGEST_MEGABYTES);
+      this.#characters += text.length;
+      if (this.#characters > MOST_MEGABYTES_IN_ALL * 1024 * 1024) {
+        const message = `The stack's documents are larger than ${MOST_MEGABYTES_IN_ALL} MB in all.`;
+        throw failure(message, "Cut them down to what agents need.", name);
+      }
+      return { name, content: parseDocument(name, text) };
     } catch (error) {
       if (!(error instanceof GenStackError)) throw error;
-      for (const { file: name, line, column, message, fix } of error.diagnostics.slice(0, 5)) {
-        source.error(at, `${name}${line ? `:${line}:${column}` : ""}: ${message}`, fix);
-      }
-      return undefined;
+      return error.diagnostics;
     }
-  };
+  }
+}
+
+/** `.git` is matched in any case, as a file system may do. */
+function isOutside(name: string): boolean {
+  const steps = name.toLowerCase().split("/");
+  return steps[0] === ".." || steps.includes(".git");
+}
+
+function withPlace({ file, line, column, message }: Diagnostic): string {
+  return `${file}${line ? `:${line}:${column}` : ""}: ${message}`;
 }
 
 export function isRelativePath(file: string): boolean {

@@ -6,7 +6,7 @@ import type { Source } from "../../foundation/yaml/source.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import { borrow } from "./borrow.ts";
 import { readComponents } from "./components.ts";
-import { documentReader } from "./documents.ts";
+import { Documents } from "./documents.ts";
 import type { Draft } from "./draft.ts";
 import { STACK_SCHEMA } from "./full-schema.ts";
 import { refuseGrantVariables } from "./grant-variables.ts";
@@ -56,7 +56,7 @@ function finishStack(root: string, draft: Draft, others: Map<string, Draft>): St
     ...readLinks({ source, catalog, components, server }, file.links ?? []),
     source,
     root,
-    readDocument: documentReader(root, source),
+    documents: new Documents(root, source),
   };
 }
 

@@ -1,7 +1,7 @@
 import type { Access, Json, Scope } from "../../../templates/runtime/for-generator.ts";
 import type { Path, Source } from "../../foundation/yaml/source.ts";
 import type { ComponentType } from "../catalog/types.ts";
-import type { DocumentReader } from "./documents.ts";
+import type { Documents } from "./documents.ts";
 import type { LinkOptions } from "./link-options.ts";
 import type { QueryEntry } from "./query-schema.ts";
 import type { ComponentEntry, LinkEntry, SubComponentEntry } from "./schema.ts";
@@ -99,7 +99,7 @@ export interface Stack {
   source: Source;
   /** The repository's folder, which never reaches the output. */
   root: string;
-  readDocument: DocumentReader;
+  documents: Documents;
 }
 
 /** The name as Kubernetes and DNS need it. */

@@ -1,5 +1,5 @@
 import type { Caller, CallRequest, Library } from "../../runtime/for-extensions.ts";
-import { invalidInput, refusal } from "../../runtime/for-extensions.ts";
+import { invalidInput, refusal, startOf } from "../../runtime/for-extensions.ts";
 import type { Agent } from "./agent.ts";
 import { readDna } from "./dna.ts";
 import type { Viewer } from "./inspect.ts";
@@ -48,7 +48,7 @@ export function createLibrary(agent: Agent, texts: Record<string, string>): Libr
     const value = given[name];
     if (typeof value !== "string" || !value) throw invalidInput(`${name} is required.`, "Give it.");
     if (name !== FREE_TEXT) return topology.component(value).name;
-    return JSON.stringify(value.slice(0, LONGEST_SYMPTOM));
+    return JSON.stringify(startOf(value, LONGEST_SYMPTOM));
   }
 
   return {

@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { tmpdir } from "node:os";
 import type { Redactor } from "../../runtime/for-extensions.ts";
+import { startOf } from "../../runtime/for-extensions.ts";
 import type { Script } from "./shell-template.ts";
 
 const LONGEST_OUTPUT = 4000;
@@ -58,5 +59,5 @@ export async function runScript(
 }
 
 function capped(text: string): string {
-  return text.length > LONGEST_OUTPUT ? `${text.slice(0, LONGEST_OUTPUT)}… (cut)` : text;
+  return text.length > LONGEST_OUTPUT ? `${startOf(text, LONGEST_OUTPUT)}… (cut)` : text;
 }

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Outcome } from "../../runtime/for-extensions.ts";
+import { startOf } from "../../runtime/for-extensions.ts";
 import type { Agent, Task } from "./settings.ts";
 
 export const LONGEST_OUTPUT = 16_000;
@@ -91,6 +92,6 @@ export function tokensOf({ input_tokens, output_tokens }: Usage): number {
 /** Truncates text. Redact it first: half of a secret would no longer match, and would leak. */
 export function clip(text: string, most: number): string {
   if (text.length <= most) return text;
-  const kept = text.slice(0, most).replace(/[\uD800-\uDBFF]$/, "");
+  const kept = startOf(text, most);
   return `${kept}… [${text.length - kept.length} more characters]`;
 }

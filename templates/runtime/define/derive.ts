@@ -7,6 +7,18 @@ export type DerivedTool = Declaration & {
   definition: Json;
 };
 
+/** A JSON or YAML file. `name` is its real path from the repository's root. */
+export interface ReadFile {
+  name: string;
+  content: Json;
+}
+
+/** Why a reference to a file is not followed. `reason` follows the reference in a sentence. */
+export interface Unread {
+  reason: string;
+  fix: string;
+}
+
 /** What a service's `derive.ts` is given at generation time, for one linked component. */
 export interface Derivation {
   component: string;
@@ -16,6 +28,10 @@ export interface Derivation {
    * returns undefined. `ifMissing` is the fix to suggest if the file does not exist.
    */
   readDocument(attribute: string, ifMissing?: string): Json | undefined;
+  /** Like `readDocument`, but also gives the file's name, for `followFile`. */
+  openFile(attribute: string, ifMissing?: string): ReadFile | undefined;
+  /** Reads the file at `path` from the file named `from`, if a reviewer can see it in the repository. */
+  followFile(from: string, path: string): ReadFile | Unread;
   /**
    * Turns each name into a unique, stable tool name, `<component>_<name>`, of at most 48 characters
    * from a-z, 0-9 and _.

@@ -1,6 +1,7 @@
 import type { ServerConfig } from "../define/config.ts";
 import { messageOf, type Outcome, ToolError } from "../define/errors.ts";
 import { isSecretName, MASK, type Redactor } from "../environment/redactor.ts";
+import { startOf } from "../results/bytes.ts";
 import { AUDIT_VERSION, CHAIN_START, seal } from "./audit-chain.ts";
 import { AuditFile } from "./audit-file.ts";
 
@@ -122,5 +123,5 @@ function printArguments(input: unknown, redactor: Redactor): string {
 
 function clip(text: string): string {
   if (text.length <= LONGEST_TEXT) return text;
-  return `${text.slice(0, LONGEST_TEXT)}… (${text.length} characters)`;
+  return `${startOf(text, LONGEST_TEXT)}… (${text.length} characters)`;
 }

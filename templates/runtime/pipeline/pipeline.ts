@@ -4,6 +4,7 @@ import type { Limits, Scope } from "../define/config.ts";
 import { ApprovalNeeded, refusal } from "../define/errors.ts";
 import type { ListedTool } from "../define/listing.ts";
 import type { Redactor } from "../environment/redactor.ts";
+import { startOf } from "../results/bytes.ts";
 import { fitResult } from "../results/fit.ts";
 import { type Approvals, InvalidState } from "./approval.ts";
 import type { Audit, AuditRecord } from "./audit.ts";
@@ -162,7 +163,7 @@ export class Pipeline {
       attempt.instance ?? "the server",
       attempt.writing ?? false,
     );
-    const clean = (text: string): string => this.#parts.redactor.text(text).slice(0, LONGEST_ERROR);
+    const clean = (text: string): string => startOf(this.#parts.redactor.text(text), LONGEST_ERROR);
     const error = clean(failure.message);
     const text = JSON.stringify({ error, retry: failure.retry, next: clean(failure.next) });
     const invalidState = cause instanceof InvalidState || undefined;

@@ -29,3 +29,8 @@ export function fromBase64(argument: string, text: string): Buffer {
 export function jsonSize(value: unknown): number {
   return Buffer.byteLength(JSON.stringify(value) ?? "null");
 }
+
+/** At most `most` UTF-16 units from the start of a text, never ending inside a character. */
+export function startOf(text: string, most: number): string {
+  return text.length <= most ? text : text.slice(0, most).replace(/[\uD800-\uDBFF]$/, "");
+}

@@ -1,5 +1,5 @@
 import { isRecord } from "../define/schema.ts";
-import { jsonSize } from "./bytes.ts";
+import { jsonSize, startOf } from "./bytes.ts";
 import { takeWithin } from "./page.ts";
 
 /**
@@ -45,8 +45,9 @@ function dropItems(result: Record<string, unknown>, maxBytes: number): Record<st
 
 function shorten(value: unknown, most: number): unknown {
   if (typeof value === "string") {
-    const extra = value.length - most;
-    return extra > 32 ? `${value.slice(0, most)}… [${extra} more characters]` : value;
+    const kept = startOf(value, most);
+    const extra = value.length - kept.length;
+    return extra > 32 ? `${kept}… [${extra} more characters]` : value;
   }
   const mostItems = Math.ceil(most / 8);
   if (Array.isArray(value)) {

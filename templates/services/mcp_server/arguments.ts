@@ -1,6 +1,7 @@
 import type { Json, Schema } from "gen-stack/runtime";
-import { Document, isNode, type Node } from "../../schemas/document.ts";
+import { isNode, type Node } from "../../schemas/document.ts";
 import { portableSchema } from "../../schemas/portable-schema.ts";
+import { Document } from "../../schemas/references.ts";
 
 const OPTIONS = { nulls: true, longestDescription: 2000 };
 

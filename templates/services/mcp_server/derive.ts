@@ -7,9 +7,9 @@ import {
   isNode,
   type Node,
   quote,
-  TooComplex,
   Unsupported,
 } from "../../schemas/document.ts";
+import { TooComplex } from "../../schemas/references.ts";
 import { readArguments, visible } from "./arguments.ts";
 import { FORMAT, fingerprint, VERSION } from "./pin-file.ts";
 

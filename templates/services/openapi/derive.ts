@@ -1,18 +1,11 @@
 import type { Derivation, DerivedTool } from "gen-stack/runtime";
-import {
-  asNode,
-  asText,
-  Document,
-  excerpt,
-  quote,
-  TooComplex,
-  Unsupported,
-} from "../../schemas/document.ts";
+import { asNode, asText, excerpt, quote, Unsupported } from "../../schemas/document.ts";
+import { Document, TooComplex } from "../../schemas/references.ts";
 import type { KeyPlace } from "./operation.ts";
 import { type Api, readOperation } from "./read-operation.ts";
 import { HEADER_NAME } from "./read-parameters.ts";
 import { keyFor, keySchemes } from "./read-security.ts";
-import { basePath, isPlainPath, type Route, routesOf } from "./routes.ts";
+import { addressesOf, basePath, isPlainPath, type Route, readRoute } from "./routes.ts";
 import { versionOf } from "./version.ts";
 
 const SPEC = ["attributes", "spec"];
@@ -30,6 +23,10 @@ export function derive(derivation: Derivation): DerivedTool[] {
     }
     return tools;
   } catch (error) {
+    if (error instanceof Unsupported) {
+      derivation.error(SPEC, `The document cannot be used: ${error.message}.`, error.fix);
+      return [];
+    }
     if (!(error instanceof TooComplex)) throw error;
     const message = `The document has over ${MOST_OPERATIONS} operations, or too many schemas.`;
     derivation.error(SPEC, message, "Cut it down to the operations that agents need.");
@@ -37,11 +34,11 @@ export function derive(derivation: Derivation): DerivedTool[] {
   }
 }
 
-function openDocument({ readDocument, error }: Derivation): Document | undefined {
-  const content = readDocument("spec");
-  if (content === undefined) return undefined;
-  const root = asNode(content);
-  if (versionOf(root)) return new Document(root);
+function openDocument({ openFile, followFile, error }: Derivation): Document | undefined {
+  const file = openFile("spec");
+  if (!file) return undefined;
+  const root = asNode(file.content);
+  if (versionOf(root)) return new Document(root, { name: file.name, follow: followFile });
   const stated = root.openapi ?? root.swagger;
   const message =
     stated === undefined
@@ -61,22 +58,37 @@ function deriveTools(derivation: Derivation, document: Document): DerivedTool[] 
       return [];
     }
   }
-  const routes = Object.entries(asNode(document.root.paths))
+  const paths = Object.entries(document.resolve(document.root.paths))
     .filter(([path]) => !path.startsWith("x-"))
-    .flatMap(([path, item]) =>
-      unlessUnsupported(path, () => routesOf(path, document.resolve(item))),
-    );
-  if (routes.length > MOST_OPERATIONS) throw new TooComplex();
+    .map(([path, given]) => {
+      const [item] = unlessUnsupported(path, () => [document.resolve(given)]);
+      return { item, addresses: addressesOf(path, item) };
+    });
+  const known = paths.flatMap(({ item, addresses }) =>
+    item ? addresses.map((address) => ({ item, address })) : [],
+  );
+  if (known.length > MOST_OPERATIONS) throw new TooComplex();
+  const routes = known.flatMap(({ item, address }) =>
+    unlessUnsupported(`${address.method} ${address.path}`, () => [
+      readRoute(document, address, item),
+    ]),
+  );
 
-  const api = { document, routes, base: readBase(derivation, document) };
+  const addresses = paths.flatMap((each) => each.addresses);
+  const api = { document, addresses, base: readBase(derivation, document) };
   const keys = readKeys(derivation, document);
   const names = derivation.toolNames(operationNames(routes));
   return routes.flatMap((route, index) => {
     const subject = excerpt(`${route.method} ${route.path}`, 200);
     return unlessUnsupported(subject, () => {
-      const { tool, withheld } = readOperation({ ...api, ...keys }, route, names[index] ?? "");
-      for (const name of withheld) {
-        const message = `${subject} is offered without ${quote(name)}, which agents may not set.`;
+      const name = names[index] ?? "";
+      const { tool, withheld, unread } = readOperation({ ...api, ...keys }, route, name);
+      if (unread) {
+        const message = `The replies of ${subject} are not paged: ${unread.message}.`;
+        derivation.warn(SPEC, message, unread.fix);
+      }
+      for (const parameter of withheld) {
+        const message = `${subject} is offered without ${quote(parameter)}, which agents may not set.`;
         derivation.warn(SPEC, message, "Take the parameter out of the document.");
       }
       return [tool];

@@ -33,6 +33,8 @@ export type Field = Partial<Encoding> & { file?: true; contentType?: string };
 export type Body = {
   kind: "json" | "form" | "multipart" | "text" | "file";
   contentType: string;
+  /** The media type for a body that is a list, where the API also takes a JSON Patch. */
+  patchType?: string;
   /** The fields of a form that are not sent in the default way. */
   fields?: Record<string, Field>;
 };

@@ -3,7 +3,6 @@ import {
   asList,
   asNode,
   asText,
-  type Document,
   excerpt,
   type Node,
   quote,
@@ -11,12 +10,31 @@ import {
 } from "../../schemas/document.ts";
 import { FILE, isFile } from "../../schemas/keywords.ts";
 import { portableSchema } from "../../schemas/portable-schema.ts";
+import type { Document } from "../../schemas/references.ts";
 import { type Body, DIGITS, type Field, isJsonType } from "./operation.ts";
 import { described, inlineSchema, readEncoding } from "./read-parameters.ts";
 import { versionOf } from "./version.ts";
 
 const FORM = "application/x-www-form-urlencoded";
 const MULTIPART = "multipart/form-data";
+
+const JSON_PATCH = /^application\/json-patch\+json\s*(;|$)/i;
+
+/** RFC 6902, for a document that names the media type but describes only the patched object. */
+const PATCH_LIST: Schema = {
+  type: "array",
+  description: "A JSON Patch.",
+  items: {
+    type: "object",
+    properties: {
+      op: { type: "string", enum: ["add", "remove", "replace", "move", "copy", "test"] },
+      path: { type: "string" },
+      from: { type: "string" },
+      value: {},
+    },
+    required: ["op", "path"],
+  },
+};
 
 /** Where an operation takes several, the one that a model writes best. */
 const PREFERENCE: Body["kind"][] = ["json", "form", "multipart", "text", "file"];
@@ -35,19 +53,23 @@ export function readBody(
   const request =
     versionOf(document.root) === "2.0"
       ? swaggerBody(document, operation, parameters)
-      : document.resolve(operation.requestBody);
+      : asNode(operation.requestBody);
   const offers = Object.entries(asNode(request.content))
     .map(([type, media]) => ({ type, media: asNode(media) }))
-    .map(({ type, media }) => ({ type, media, kind: kindOf(type, asNode(media.schema)) }))
-    .sort((a, b) => PREFERENCE.indexOf(a.kind) - PREFERENCE.indexOf(b.kind));
+    .map(({ type, media }) => {
+      const file = type.includes("*") && isFile(document.keywordsOf(media.schema));
+      return { type, media, kind: kindOf(type, file) };
+    })
+    .sort((a, b) => rank(a) - rank(b));
   for (const { type, kind, media } of offers) {
     if (!/^[ -~]+$/.test(type) || /^multipart\/(?!form-data)/i.test(type)) continue;
-    const options = { nulls: kind === "json", files: kind !== "json" && kind !== "form" };
-    const given = portableSchema(document, described(media.schema, request), {
-      ...options,
-      digits: DIGITS,
-    });
-    const schema = argumentSchema(kind, type, given);
+    const schemaOf = (offer: Node): Schema =>
+      portableSchema(document, described(offer.schema, request), {
+        nulls: kind === "json",
+        files: kind !== "json" && kind !== "form",
+        digits: DIGITS,
+      });
+    const schema = argumentSchema(kind, type, schemaOf(media));
     if (!schema) continue;
     const fields = readFields(document, kind, schema, asNode(media.encoding));
     const body: Body = {
@@ -55,7 +77,9 @@ export function readBody(
       contentType: concreteType(type, kind),
       ...(fields.length > 0 && { fields: Object.fromEntries(fields) }),
     };
-    return { body, schema, required: request.required === true };
+    const argument = { body, schema, required: request.required === true };
+    const patch = offers.find((each) => JSON_PATCH.test(each.type) && each.type !== type);
+    return patch ? withJsonPatch(argument, patch.type, schemaOf(patch.media)) : argument;
   }
   if (offers.length === 0) return undefined;
   throw new Unsupported(
@@ -67,10 +91,25 @@ export function readBody(
   );
 }
 
-function kindOf(type: string, schema: Node = {}): Body["kind"] {
+/** A JSON Patch is a list of steps, so an object goes as any other kind of JSON. */
+function rank({ type, kind }: { type: string; kind: Body["kind"] }): number {
+  return PREFERENCE.indexOf(kind) + (JSON_PATCH.test(type) ? 0.5 : 0);
+}
+
+/** Lets a list be sent as a JSON Patch, beside the object that another media type takes. */
+function withJsonPatch(argument: BodyArgument, patchType: string, patch: Schema): BodyArgument {
+  const { body, schema } = argument;
+  // ASP.NET lists the type for every body, so without a list or a merge patch it means nothing.
+  if (patch.type === "object" && !/merge-patch/i.test(body.contentType)) return argument;
+  const list = patch.type === "array" ? patch : PATCH_LIST;
+  const both = schema.type === "object" ? { anyOf: [schema, list] } : schema;
+  return { ...argument, body: { ...body, patchType }, schema: both };
+}
+
+function kindOf(type: string, file = false): Body["kind"] {
   const lower = type.toLowerCase();
   if (isJsonType(type)) return "json";
-  if (/^(\*|application)\/\*/.test(type)) return isFile(schema) ? "file" : "json";
+  if (/^(\*|application)\/\*/.test(type)) return file ? "file" : "json";
   if (lower.startsWith(FORM)) return "form";
   if (lower.startsWith(MULTIPART)) return "multipart";
   return /^text\/|[/+-](xml|yaml|ndjson|jsonl|graphql|sql)\b/.test(lower) ? "text" : "file";
@@ -123,7 +162,9 @@ function isUploadSchema({ properties, items, anyOf = [] }: Schema): boolean {
 
 /** Swagger 2.0's `body` and `formData` parameters, as OpenAPI 3 would have them. */
 function swaggerBody(document: Document, operation: Node, parameters: Node[]): Node {
-  const consumes = asList(operation.consumes ?? document.root.consumes).map(asText);
+  const consumes = asList(operation.consumes ?? document.follow(document.root.consumes)).map(
+    asText,
+  );
   const whole = parameters.find((each) => each.in === "body");
   if (whole) {
     const types = consumes.length > 0 ? consumes : ["application/json"];

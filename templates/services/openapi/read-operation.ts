@@ -1,10 +1,11 @@
 import type { DerivedTool, Schema } from "gen-stack/runtime";
-import { type Document, excerpt } from "../../schemas/document.ts";
+import { excerpt, type Unsupported } from "../../schemas/document.ts";
+import type { Document } from "../../schemas/references.ts";
 import type { KeyPlace, Operation } from "./operation.ts";
 import { readBody } from "./read-body.ts";
 import { declaredParameters, readParameters } from "./read-parameters.ts";
 import { readReplies } from "./read-replies.ts";
-import { checkRoute, type Route, rivalsOf } from "./routes.ts";
+import { type Address, checkRoute, type Route, rivalsOf } from "./routes.ts";
 
 const LONGEST_TITLE = 80;
 const LONGEST_DESCRIPTION = 700;
@@ -21,26 +22,30 @@ const PAGING: Record<string, Schema> = {
 /** What all the operations of one component share. */
 export interface Api {
   document: Document;
-  routes: Route[];
+  addresses: Address[];
   base: string;
   /** Where keys go. Agents are never offered a parameter in such a place. */
   keys: KeyPlace[];
   keyFor(route: Route): KeyPlace | undefined;
 }
 
-/** The operation's tool, and the optional parameters that agents may not set. */
+/**
+ * The operation's tool, the optional parameters that agents may not set, and why the description of
+ * its replies could not be read, if it could not.
+ */
 export function readOperation(
   api: Api,
   route: Route,
   name: string,
-): { tool: DerivedTool; withheld: string[] } {
+): { tool: DerivedTool; withheld: string[]; unread?: Unsupported } {
   const { document, base } = api;
   const { method, path, item, operation } = route;
   checkRoute(document, route);
-  const declared = declaredParameters(document, item, operation);
+  const declared = declaredParameters(item, operation);
   const { offered, withheld } = readParameters(document, path, declared, api.keys);
   const body = readBody(document, operation, declared);
-  const except = rivalsOf(document, route, api.routes);
+  const except = rivalsOf(document, route, api.addresses);
+  const { unread, ...replies } = readReplies(document, operation, method);
   const apiKey = api.keyFor(route);
   const definition: Operation = {
     method,
@@ -50,7 +55,7 @@ export function readOperation(
     ...(offered.length > 0 && { parameters: offered.map(({ parameter }) => parameter) }),
     ...(body && { body: body.body }),
     ...(apiKey && { apiKey }),
-    ...readReplies(document, operation, method),
+    ...replies,
   };
   const all = [...offered, ...(body ? [{ ...body, name: "body" }] : [])];
   const input = Object.fromEntries(all.map((each) => [each.name, each.schema]));
@@ -62,7 +67,7 @@ export function readOperation(
     required: all.filter((each) => each.required).map((each) => each.name),
     definition,
   };
-  return { tool, withheld };
+  return { tool, withheld, unread };
 }
 
 function wording({ method, path, operation }: Route): { title: string; description: string } {

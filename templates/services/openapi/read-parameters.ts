@@ -1,14 +1,7 @@
 import type { Json, Schema } from "gen-stack/runtime";
-import {
-  asList,
-  asNode,
-  asText,
-  type Document,
-  type Node,
-  quote,
-  Unsupported,
-} from "../../schemas/document.ts";
+import { asList, asNode, asText, type Node, quote, Unsupported } from "../../schemas/document.ts";
 import { portableSchema } from "../../schemas/portable-schema.ts";
+import type { Document } from "../../schemas/references.ts";
 import {
   DIGITS,
   type Encoding,
@@ -56,10 +49,9 @@ export interface Argument {
 }
 
 /** The operation's own parameters replace those of its path that have the same name and place. */
-export function declaredParameters(document: Document, item: Node, operation: Node): Node[] {
-  const all = [...asList(item.parameters), ...asList(operation.parameters)];
-  const resolved = all.map((each) => document.resolve(each));
-  return [...new Map(resolved.map((each) => [identity(each), each])).values()];
+export function declaredParameters(item: Node, operation: Node): Node[] {
+  const all = [...asList(item.parameters), ...asList(operation.parameters)].map(asNode);
+  return [...new Map(all.map((each) => [identity(each), each])).values()];
 }
 
 export function readParameters(

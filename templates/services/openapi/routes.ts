@@ -1,34 +1,42 @@
 import type { Json } from "gen-stack/runtime";
-import {
-  asList,
-  asNode,
-  asText,
-  type Document,
-  type Node,
-  Unsupported,
-} from "../../schemas/document.ts";
+import { asList, asNode, asText, type Node, Unsupported } from "../../schemas/document.ts";
+import type { Document } from "../../schemas/references.ts";
+import { inline, inlineOperation } from "./inline.ts";
 import { fitsSegment, PLACEHOLDER } from "./operation.ts";
 import { versionOf } from "./version.ts";
 
 const METHODS = ["get", "head", "post", "put", "patch", "delete", "options", "trace"];
 
-export interface Route {
+/** A method and path that the API answers, whether or not it gets a tool. */
+export interface Address {
   method: string;
   path: string;
   segments: string[];
+}
+
+export interface Route extends Address {
+  /** What all operations of the path share. */
   item: Node;
   operation: Node;
 }
 
-export function routesOf(path: string, item: Node): Route[] {
+/** If the path's item could not be read, any method may be there. */
+export function addressesOf(path: string, item: Node | undefined): Address[] {
   const segments = path.replace(/\/$/, "").split("/");
-  return METHODS.filter((method) => item[method] !== undefined).map((method) => ({
+  return METHODS.filter((method) => !item || item[method] !== undefined).map((method) => ({
     method: method.toUpperCase(),
     path,
     segments,
-    item,
-    operation: asNode(item[method]),
   }));
+}
+
+export function readRoute(document: Document, address: Address, item: Node): Route {
+  const { parameters = [], servers = [] } = item;
+  return {
+    ...address,
+    item: inlineOperation(document, { parameters, servers }),
+    operation: inlineOperation(document, item[address.method.toLowerCase()]),
+  };
 }
 
 export function checkRoute(document: Document, { method, path, item, operation }: Route): void {
@@ -37,7 +45,7 @@ export function checkRoute(document: Document, { method, path, item, operation }
     throw new Unsupported("its path must start with / and hold no query, fragment or dot segment");
   }
   const own = asList(operation.servers ?? item.servers).map(serverUrl);
-  if (own.length > 0 && !own.includes(serverUrl(asList(document.root.servers)[0]))) {
+  if (own.length > 0 && !own.includes(firstServer(document))) {
     throw new Unsupported(
       "it has servers of its own, and a component has one url",
       "Move it into the document of another component.",
@@ -46,9 +54,10 @@ export function checkRoute(document: Document, { method, path, item, operation }
 }
 
 /** The path of the document's first server. Its host is never used: the stack gives the address. */
-export function basePath({ root }: Document): string {
+export function basePath(document: Document): string {
+  const { root } = document;
   const url =
-    versionOf(root) === "2.0" ? asText(root.basePath) : serverUrl(asList(root.servers)[0]);
+    versionOf(root) === "2.0" ? asText(document.follow(root.basePath)) : firstServer(document);
   const path = url.replace(/^([^/]*:)?\/\/[^/]*/, "");
   const segments = path.split("/").filter((segment) => segment !== "" && segment !== ".");
   return segments.map((segment) => `/${segment}`).join("");
@@ -62,7 +71,7 @@ export function isPlainPath(path: string): boolean {
  * The paths that a router would prefer for some values of this route's parameters, as `/users/me`
  * to `/users/{id}`. Without them, one tool could reach an operation that its link denies.
  */
-export function rivalsOf(document: Document, route: Route, all: Route[]): string[] {
+export function rivalsOf(document: Document, route: Address, all: Address[]): string[] {
   if (!route.path.includes("{")) return [];
   const { segments } = route;
   const rivals = all.filter((other) => {
@@ -79,7 +88,7 @@ export function rivalsOf(document: Document, route: Route, all: Route[]): string
 }
 
 /** Routers answer HEAD with the handler for GET. */
-function verb({ method }: Route): string {
+function verb({ method }: Address): string {
   return method === "HEAD" ? "GET" : method;
 }
 
@@ -91,6 +100,10 @@ function overlap(own: string, other: string): boolean {
 function narrower(own: string, other: string): boolean {
   const fixed = (segment: string): number => segment.replace(PLACEHOLDER, "").length;
   return own.includes("{") && fixed(other) > fixed(own);
+}
+
+function firstServer(document: Document): string {
+  return serverUrl(inline(document, asList(document.follow(document.root.servers))[0]));
 }
 
 function serverUrl(server: Json | undefined): string {

@@ -7,7 +7,7 @@ port: 8000
 prefix: openapi_
 keywords: [openapi, fastapi, api, endpoint]
 tested_against: >-
-  FastAPI 0.92. Parameter styles, forms, uploads, API keys and TLS met only a recording server,
+  FastAPI 0.92 and Gitea 1.25. Parameter styles, forms, uploads, API keys and TLS met only a recording server,
   whose requests are held against the examples in the OpenAPI specification.
 
 attributes:

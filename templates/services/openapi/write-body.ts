@@ -14,7 +14,10 @@ type Part = Partial<Content> & Pick<Content, "content"> & { name: string; filena
 
 export function writeBody(body: Body, value: Json, schema: Schema): Content {
   const { kind, contentType: type, fields = {} } = body;
-  if (kind === "json") return { type, content: exactJson(value, [schema]) };
+  if (kind === "json") {
+    const patchType = Array.isArray(value) ? body.patchType : undefined;
+    return { type: patchType ?? type, content: exactJson(value, [schema]) };
+  }
   if (kind === "text") return { type, content: String(value) };
   if (kind === "file") return readUpload("body", value, type);
 

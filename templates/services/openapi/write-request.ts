@@ -76,9 +76,10 @@ function writePath({ path, except = [] }: Operation, given: Given[], settings: S
     const dots = pieces.some((piece) => /^\.{1,2}(;|$)/.test(piece));
     const splits = pieces.length > 1 && !settings.flag("encoded_slashes");
     if (text !== "" && !dots && !splits) return text;
+    const slashes = `If the API takes a slash as %2F, the server's operator can set encoded_slashes: true on ${settings.component}.`;
     throw invalidInput(
       `${name} must stay one segment of the path: it cannot be empty, . or .., or hold a slash.`,
-      "Give the plain name or identifier.",
+      `Give the plain name or identifier.${splits && !dots ? ` ${slashes}` : ""}`,
     );
   });
   const segments = written.split("/").map(decode);

@@ -121,7 +121,12 @@ describe("diagnostics", () => {
   const header = (name, required) => ({ parameters: [{ name, in: "header", required }] });
 
   it.each([
-    [withBody({ $ref: "pets.yaml#/Pet" }), '$ref "pets.yaml#/Pet" is not a path inside'],
+    [withBody({ $ref: "pets.yaml#/Pet" }), '$ref "pets.yaml#/Pet" names no file'],
+    [withBody({ $ref: "#Pet" }), "is not a path inside"],
+    [{ $ref: null }, "is not text"],
+    [{ requestBody: { $ref: null } }, "is not text"],
+    [{ $ref: "#/openapi" }, "is not an object"],
+    [{ parameters: { $ref: "#/info" } }, "are not a list"],
     [withBody(ref("Missing")), "points at nothing"],
     [withBody(object({ a: STRING }), "application/xml"), 'only be sent as "application/xml"'],
     [withBody({}, "multipart/mixed"), 'only be sent as "multipart/mixed"'],

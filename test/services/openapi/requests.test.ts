@@ -54,6 +54,17 @@ const PATHS = {
   "/upload": post("upload", { properties: { file: BINARY } }, "multipart/form-data"),
   "/bytes": post("bytes", BINARY, "application/octet-stream"),
   "/text": post("text", STRING, "text/csv"),
+  "/patch": {
+    patch: {
+      operationId: "patch",
+      requestBody: {
+        content: {
+          "application/json-patch+json": { schema: { type: "object" } },
+          "application/merge-patch+json": { schema: { type: "object" } },
+        },
+      },
+    },
+  },
 };
 
 let answer;
@@ -94,6 +105,38 @@ beforeAll(async () => {
   env = { URL: fake.url, KEY: AWKWARD_PASSWORD };
   const attributes = { url: "${URL}", api_key: "${KEY}", ca_cert: "${CA:-}" };
   server = await startApi(document, attributes, { env, link: { deny: ["api_admin"] } });
+});
+
+it.each([
+  [{ a: null }, "application/merge-patch+json"],
+  [[{ op: "remove", path: "/a" }], "application/json-patch+json"],
+])("sends the patch %j as %s", async (body, type) => {
+  const request = await sent("api_patch", { body });
+  expect([request.headers["content-type"], JSON.parse(request.body)]).toEqual([type, body]);
+});
+
+it.each([
+  [{ link: '<http://a/?p=2>; rel="next"' }, { items: [1] }, { truncated: true }],
+  [{ link: "<http://a/?p=1>; rel=prev" }, [1], { truncated: false }],
+  [{ "x-total": "9", "x-next-page": "2" }, [1], { truncated: true, total: 9 }],
+  [{ "x-total-count": "9" }, [1], { truncated: true, total: 9 }],
+  [{ "content-range": "0-0/9" }, [1], { truncated: true, total: 9 }],
+  [{ "content-range": "items 8-8/9" }, [1], { truncated: false, total: 9 }],
+])("says that a reply with %o is one of the API's pages", async (headers, body, expected) => {
+  answerOnce(200, headers, JSON.stringify(body));
+  const { total, truncated, more } = await server.call("api_search");
+  expect({ total, truncated, more }).toEqual({ ...expected, more: expect.stringContaining("API") });
+});
+
+it("says nothing of pages for a whole list", async () => {
+  answerOnce(200, { "x-total-count": "1", link: '<http://a/next>; rel="nextdoor"' }, "[1]");
+  expect(await server.call("api_search")).not.toHaveProperty("more");
+});
+
+it.each(["", "a"])("cuts a long reply between characters (%#)", async (shift) => {
+  answerOnce(200, { "content-type": "text/plain" }, shift + "😀".repeat(50_000));
+  const { body, truncated } = await server.call("api_search");
+  expect([truncated, body.isWellFormed()]).toEqual([true, true]);
 });
 
 describe("parameters", () => {

@@ -31,7 +31,8 @@ export function read(document, attributes = {}) {
   const tools = derive({
     component: "api",
     attributes,
-    readDocument: () => JSON.parse(JSON.stringify(document)),
+    openFile: () => ({ name: "api.json", content: JSON.parse(JSON.stringify(document)) }),
+    followFile: () => ({ reason: "names no file", fix: "" }),
     toolNames: (names) => toolNames("api", names),
     error: (_path, message) => errors.push(message),
     warn: (_path, message) => warnings.push(message),
