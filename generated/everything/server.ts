@@ -13,7 +13,7 @@ import topology from "./topology.json" with { type: "json" };
 
 await startServer({
   stack: "everything",
-  accessDigest: "sha256:202fc506a6dc6f6bdc5644948759e9bebed765118e0ea6906b8c41d0bfbb10cc",
+  accessDigest: "sha256:41e206ca7cb230e013fe26c07010a7e817277efd1a296bbf2b894ebaf73d3929",
   limits: {
     rows: 100,
     max_rows: 1000,

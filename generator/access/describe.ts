@@ -33,6 +33,7 @@ export function describeAccess(plan: Plan): AccessFile {
     credentials: uses(plan.variables.filter(({ secret }) => secret)),
     variables: uses(plan.variables.filter(({ secret }) => !secret)),
     egress: plan.egress,
+    dns: stack.server.dns,
     templates: plan.services.flatMap(({ type: { name, service } }) =>
       service.origin === "own"
         ? [{ name, digest: service.digest, packages: service.packages }]

@@ -9,6 +9,7 @@ import { sha256 } from "../foundation/hash.ts";
 import { printJson } from "../foundation/text/literal.ts";
 import type { Term } from "../pipeline/stack/expiry.ts";
 import type { LinkOptions } from "../pipeline/stack/link-options.ts";
+import type { Dns, Network } from "../pipeline/stack/network.ts";
 
 export const ACCESS_FILE = "access.json";
 
@@ -53,8 +54,14 @@ export interface Egress {
   to: string;
   address: string;
   port: number;
+  /** The ports that the rule opens, if not just `port`. */
+  ports?: Network["ports"];
   namespace?: string;
+  /** The labels of the pods in `namespace` that the rule opens, if not all. */
+  pods?: Network["pods"];
   cidrs?: string[];
+  /** The entry through which this address is reached. */
+  via?: string;
 }
 
 /** The fields of `access.json` that no feature owns. */
@@ -72,6 +79,8 @@ export interface CoreAccess {
   /** The variables that are not secrets. */
   variables: { variable: string; component: string }[];
   egress: Egress[];
+  /** The DNS service that is opened, if the stack names one. */
+  dns?: Dns;
   /** A hash of each of the repository's own services that is linked. */
   templates: { name: string; digest: string; packages?: Record<string, string> }[];
   callers: CallerAccess[];

@@ -1,5 +1,7 @@
 // What extensions, and the libraries beside the runtime, may use of it. It is not public.
-export type { HttpRoute, Library, Prompt, Resource, TokenCheck } from "./additions.ts";
+export type { HttpRoute, Library, Prompt, Resource, TokenCheck, Toolbox } from "./additions.ts";
+export { exchange } from "./backends/http-exchange.ts";
+export { agentFor, type Router, setRouter } from "./backends/route.ts";
 export { type Caller, mayUse } from "./define/caller.ts";
 export {
   ACCESS_LEVELS,
@@ -37,5 +39,5 @@ export type { Entry } from "./pipeline/registry.ts";
 export { validateInput } from "./pipeline/validation.ts";
 export { jsonSize, startOf } from "./results/bytes.ts";
 export { page, takeWithin } from "./results/page.ts";
-export type { Extension, Runtime } from "./runtime.ts";
+export { type Extension, type Runtime, toolboxOf } from "./runtime.ts";
 export { HttpRefusal, readJson } from "./transports/http-messages.ts";

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { ignoredProxyNotice } from "./backends/route.ts";
 import { messageOf } from "./define/errors.ts";
 import { Environment } from "./environment/environment.ts";
 import { type Flags, parseFlags, USAGE } from "./flags.ts";
@@ -54,6 +55,9 @@ async function run(
   });
   const stdout = claimStdout(environment.redactor);
   const runtime = await createRuntime(config, environment, log);
+  environment.requireListed();
+  const notice = ignoredProxyNotice(process.env);
+  if (notice) log(notice);
   try {
     if (flags.task !== undefined)
       return await Promise.race([runTask(runtime, flags.task), signalled]);

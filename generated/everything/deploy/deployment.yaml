@@ -30,10 +30,12 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "everything-mcp:f030127d19f2fad3"
+          image: "everything-mcp:2d74b3d863944d1e"
           ports:
             - { name: http, containerPort: 8080 }
           env:
+            # Without one of these the server stops at once, so it never replaces a working pod.
+            - { name: MCP_REQUIRED_VARIABLES, value: "ACCOUNTS_PASSWORD,ANALYTICS_PASSWORD,ARGOCD_TOKEN,CACHE_PASSWORD,DB_PASSWORD,EVENTS_PASSWORD,FILES_ACCESS_KEY,FILES_SECRET_KEY,GRAFANA_TOKEN,HELPDESK_TOKEN,INVENTORY_PASSWORD,JOBS_PASSWORD,LISTINGS_PASSWORD,MCP_API_KEY,ORDERS_TOKEN" }
             - { name: ACCOUNTS_PASSWORD_FILE, value: /run/secrets/gen-stack/ACCOUNTS_PASSWORD }
             - { name: ANALYTICS_PASSWORD_FILE, value: /run/secrets/gen-stack/ANALYTICS_PASSWORD }
             - { name: ARGOCD_TOKEN_FILE, value: /run/secrets/gen-stack/ARGOCD_TOKEN }

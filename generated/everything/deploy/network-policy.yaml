@@ -16,7 +16,7 @@ spec:
     # DNS
     - to:
         - namespaceSelector:
-            matchLabels: { kubernetes.io/metadata.name: kube-system }
+            matchLabels: { kubernetes.io/metadata.name: "kube-system" }
       ports: [{ protocol: UDP, port: 53 }, { protocol: TCP, port: 53 }]
     # accounts
     - to:
@@ -36,7 +36,7 @@ spec:
     # cluster
     - to:
         - ipBlock: { cidr: "10.0.0.0/28" }
-      ports: [{ protocol: TCP, port: 443 }]
+      ports: [{ protocol: TCP, port: 443 }, { protocol: TCP, port: 6443 }]
     # dashboards
     - to:
         - namespaceSelector:
@@ -51,7 +51,7 @@ spec:
     - to:
         - namespaceSelector:
             matchLabels: { kubernetes.io/metadata.name: "argocd" }
-      ports: [{ protocol: TCP, port: 443 }]
+      ports: [{ protocol: TCP, port: 443 }, { protocol: TCP, port: 8080 }]
     # events
     - to:
         - namespaceSelector:

@@ -30,10 +30,12 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "reporting-mcp:8f8749b2a7acc132"
+          image: "reporting-mcp:57155d9dd2f759dd"
           ports:
             - { name: http, containerPort: 8080 }
           env:
+            # Without one of these the server stops at once, so it never replaces a working pod.
+            - { name: MCP_REQUIRED_VARIABLES, value: "ARCHIVE_PASSWORD,MCP_API_KEY,WAREHOUSE_CA,WAREHOUSE_PASSWORD" }
             - { name: ARCHIVE_PASSWORD_FILE, value: /run/secrets/gen-stack/ARCHIVE_PASSWORD }
             - { name: MCP_API_KEY_FILE, value: /run/secrets/gen-stack/MCP_API_KEY }
             - { name: WAREHOUSE_CA_FILE, value: /run/secrets/gen-stack/WAREHOUSE_CA }

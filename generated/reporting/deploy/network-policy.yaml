@@ -16,7 +16,7 @@ spec:
     # DNS
     - to:
         - namespaceSelector:
-            matchLabels: { kubernetes.io/metadata.name: kube-system }
+            matchLabels: { kubernetes.io/metadata.name: "kube-system" }
       ports: [{ protocol: UDP, port: 53 }, { protocol: TCP, port: 53 }]
     # archive
     - to:

@@ -36,10 +36,12 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "shop-mcp:b1939021eff5f711"
+          image: "shop-mcp:be75fd85f718ce7b"
           ports:
             - { name: http, containerPort: 8080 }
           env:
+            # Without one of these the server stops at once, so it never replaces a working pod.
+            - { name: MCP_REQUIRED_VARIABLES, value: "CACHE_PASSWORD,DB_PASSWORD,MCP_API_KEY" }
             - { name: CACHE_PASSWORD_FILE, value: /run/secrets/gen-stack/CACHE_PASSWORD }
             - { name: DB_PASSWORD_FILE, value: /run/secrets/gen-stack/DB_PASSWORD }
             - { name: MCP_API_KEY_FILE, value: /run/secrets/gen-stack/MCP_API_KEY }

@@ -31,10 +31,12 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "watch-mcp:0e74d50d93821bb3"
+          image: "watch-mcp:c7599b60c75fea24"
           ports:
             - { name: http, containerPort: 8080 }
           env:
+            # Without one of these the server stops at once, so it never replaces a working pod.
+            - { name: MCP_REQUIRED_VARIABLES, value: "FLAGS_PASSWORD,MCP_API_KEY,MODEL_KEY,REPORT_WEBHOOK,SMTP_PASSWORD" }
             - { name: FLAGS_PASSWORD_FILE, value: /run/secrets/gen-stack/FLAGS_PASSWORD }
             - { name: MCP_API_KEY_FILE, value: /run/secrets/gen-stack/MCP_API_KEY }
             - { name: MODEL_KEY_FILE, value: /run/secrets/gen-stack/MODEL_KEY }

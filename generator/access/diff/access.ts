@@ -15,7 +15,7 @@ import {
   widen,
   withRisk,
 } from "./change.ts";
-import { compareComponents, compareEgress, compareVariables } from "./connections.ts";
+import { compareComponents, compareDns, compareEgress, compareVariables } from "./connections.ts";
 import { compareDeployment, compareIngress, compareLimits } from "./deployment.ts";
 import { compareRenamed } from "./renames.ts";
 import { compareScopes } from "./scopes.ts";
@@ -73,6 +73,7 @@ const COMPARERS: Record<Exclude<keyof CoreAccess, "version" | "stack">, Comparer
   variables: ({ before, after }) =>
     compareVariables(before.variables, after.variables, "reads the variable"),
   egress: ({ before, after }) => compareEgress(before, after),
+  dns: ({ before, after }) => compareDns(before.dns, after.dns),
   components: ({ before, after }) => compareComponents(before, after),
   limits: ofServer(({ before, after }) => compareLimits(before.limits ?? {}, after.limits ?? {})),
   hosts: ofServer(({ before, after }) =>

@@ -1,9 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
+import { type Dns, type Network, USUAL_DNS } from "../../pipeline/stack/network.ts";
 import type { CoreAccess, Egress, Reviewed } from "../model.ts";
 import type { Finding } from "./change.ts";
-import { changedFields, compareLists, nameComparer, narrow, widen } from "./change.ts";
+import { changedFields, compareLists, nameComparer, narrow, unworded, widen } from "./change.ts";
 
 type Use = CoreAccess["credentials"][number];
+
+type Rule = Partial<Network> & { namespace?: string };
 
 const ADDRESS_ATTRIBUTES = ["host", "port", "url"];
 
@@ -26,12 +29,35 @@ export function compareEgress(before: Reviewed, after: Reviewed): Finding[] {
     added: (is) => widen(`the server now reaches ${is.to} at ${way(is)}`),
     removed: (was) => narrow(`the server no longer reaches ${was.to} at ${was.address}`),
     subject: ({ to }) => `on the way to ${to},`,
-    worded: ["address", "port", "namespace", "cidrs"],
-    changed: (was, is) =>
-      way(was) === way(is)
-        ? []
-        : [widen(`the server reaches ${is.to} at ${way(is)}, not ${way(was)}`)],
+    worded: ["address", "port", "ports", "namespace", "pods", "cidrs", "via"],
+    changed(was, is) {
+      if (way(was) === way(is)) return [];
+      const text = `the server reaches ${is.to} at ${way(is)}, not ${way(was)}`;
+      const same = was.address === is.address && was.port === is.port && was.via === is.via;
+      const withPorts = (egress: Egress): Rule => ({
+        ...egress,
+        ports: egress.ports ?? [egress.port],
+      });
+      return [same && isWithin(withPorts(is), withPorts(was)) ? narrow(text) : widen(text)];
+    },
   });
+}
+
+export function compareDns(was: Dns = USUAL_DNS, is: Dns = USUAL_DNS): Finding[] {
+  const others = unworded("for DNS,", was, is, ["namespace", "pods", "cidrs", "ports"]);
+  if (ruleOf(was) === ruleOf(is)) return others;
+  const text = `the server reaches DNS in ${ruleOf(is)}, not ${ruleOf(was)}`;
+  return [isWithin(is, was) ? narrow(text) : widen(text), ...others];
+}
+
+/** Whether a rule is another with only ports taken away or labels added. */
+function isWithin(is: Rule, was: Rule): boolean {
+  return (
+    is.namespace === was.namespace &&
+    isDeepStrictEqual(is.cidrs, was.cidrs) &&
+    (is.ports ?? []).every((port) => was.ports?.includes(port)) &&
+    Object.entries(was.pods ?? {}).every(([key, value]) => is.pods?.[key] === value)
+  );
 }
 
 /** Compares the components on both sides. An added or removed one is reported through its tools. */
@@ -56,7 +82,13 @@ function newEgress({ egress: old = [] }: Reviewed, { egress = [] }: Reviewed): E
   return egress.filter((each) => !old.some((other) => isDeepStrictEqual(each, other)));
 }
 
-function way({ address, namespace, cidrs }: Egress): string {
-  const rule = cidrs?.join(", ") ?? (namespace ? `namespace ${namespace}` : "no network rule");
-  return `${address} (${rule})`;
+function way(egress: Egress): string {
+  return `${egress.address} (${egress.via ? `through ${egress.via}` : ruleOf(egress)})`;
+}
+
+function ruleOf({ namespace, pods, cidrs = [], ports }: Rule): string {
+  const labels = Object.entries(pods ?? {}).map(([key, value]) => `${key}=${value}`);
+  const inCluster = `namespace ${namespace}${pods ? `, pods ${labels.join(" ")}` : ""}`;
+  const places = [...(namespace ? [inCluster] : []), ...cidrs].join(", ") || "no network rule";
+  return ports ? `${places}, on port ${ports.join(" and ")}` : places;
 }

@@ -1,7 +1,7 @@
 import { referencesIn } from "../../../templates/runtime/for-generator.ts";
 import { sortedBy } from "../../foundation/sorting.ts";
 import { usesTls } from "../../pipeline/stack/tls.ts";
-import type { CoreAccess, Reviewed } from "../model.ts";
+import type { CoreAccess, Egress, Reviewed } from "../model.ts";
 import { type Finding, narrow } from "./change.ts";
 
 type Linked = CoreAccess["components"][number];
@@ -65,8 +65,12 @@ function withTls(file: Reviewed, was: Linked, is: Linked, after: Reviewed): Revi
     ),
     egress: file.egress?.map((each) =>
       sameUrl && port && each.to === is.name && each.address === url
-        ? { ...each, address: secureUrl, port }
+        ? { ...each, address: secureUrl, port, ...withPort(each, port) }
         : each,
     ),
   };
+}
+
+function withPort({ ports, port: old }: Egress, port: number): Pick<Egress, "ports"> {
+  return ports ? { ports: ports.map((each) => (each === old ? port : each)) } : {};
 }

@@ -1,6 +1,7 @@
 import { isIPv6 } from "node:net";
 import type { Part } from "../../../templates/operators/index.ts";
 import { curatedCatalog } from "../../pipeline/catalog/catalog.ts";
+import { areLabels } from "../../pipeline/stack/network.ts";
 import { dnsName, MCP, variableName } from "../../pipeline/stack/stack.ts";
 import { LOOPBACK } from "./compose-ports.ts";
 import { advertised, listeningPort, loginOf } from "./conventions.ts";
@@ -8,7 +9,7 @@ import type { Connection } from "./infer.ts";
 import type { StackVariables } from "./stack-variables.ts";
 import { type Address, portOf, type Typed } from "./workload.ts";
 
-export interface DraftComponent {
+export interface DraftComponent extends Pick<Address, "podPort" | "pods"> {
   name: string;
   type: string;
   namespace?: string;
@@ -63,6 +64,8 @@ export function draftStack(
       ...(workload.guessed && {
         comment: "A guess from the name: the image is not in the catalog.",
       }),
+      podPort: address?.podPort,
+      pods: address?.pods && areLabels(address.pods) ? address.pods : undefined,
       attributes: address
         ? serverAttributes(workload, name, address, variables)
         : whereItIs(workload),

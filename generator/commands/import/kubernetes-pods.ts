@@ -42,6 +42,8 @@ export function readPod(resource: Resource, services: Resource[], near: Neighbou
   const others = [...itemsOf(spec, "initContainers"), ...containers].filter(
     (each) => each !== main,
   );
+  // A Service may name the port of a sidecar.
+  const declared = [main, ...others].flatMap((container) => itemsOf(container, "ports"));
   const env = new Map([...others, main].flatMap((each) => [...environmentOf(each, name, near)]));
   const words = [...itemsOf(main, "command"), ...itemsOf(main, "args")].flatMap((word) =>
     textOf(word).split(/\s+|(?<=^--[\w-]{1,60})=/),
@@ -59,8 +61,8 @@ export function readPod(resource: Resource, services: Resource[], near: Neighbou
     env,
     command: words.map((word) => resolve(word, env, `as in the command of ${name}`)),
     needs: fromSecrets.map((each) => textOf(each, "name")).filter(Boolean),
-    ports: services.flatMap((service) => routesOf(service, main)).map(({ target }) => target),
-    address: (port) => addressOf(services, main, port),
+    ports: services.flatMap((service) => routesOf(service, declared)).map(({ target }) => target),
+    address: (port) => addressOf(services, declared, port),
     parts: [],
   };
 }
@@ -69,28 +71,34 @@ function podOf({ kind, body }: Resource): unknown {
   return dig(body, ...(POD_PATHS.get(kind) ?? []));
 }
 
-function routesOf(service: Resource, container: unknown): { port: number; target: number }[] {
+function routesOf(service: Resource, declared: unknown[]): { port: number; target: number }[] {
   return itemsOf(specOf(service, "ports")).flatMap((entry) => {
     const port = portOf(textOf(entry, "port"));
     const wanted = textOf(entry, "targetPort");
-    const named = itemsOf(container, "ports").find(
-      (each) => wanted && dig(each, "name") === wanted,
-    );
+    const named = declared.find((each) => wanted && dig(each, "name") === wanted);
     const target = portOf(wanted) ?? portOf(textOf(named, "containerPort")) ?? port;
     return port && target ? [{ port, target }] : [];
   });
 }
 
-function addressOf(services: Resource[], container: unknown, port: number): Address | undefined {
+function addressOf(services: Resource[], declared: unknown[], port: number): Address | undefined {
   const headless = (service: Resource): number => Number(specOf(service, "clusterIP") === "None");
   const routes = services
     .toSorted((a, b) => headless(a) - headless(b))
-    .flatMap((service) => routesOf(service, container).map((route) => ({ ...route, service })));
+    .flatMap((service) => routesOf(service, declared).map((route) => ({ ...route, service })));
   const route =
     routes.find(({ target }) => target === port) ?? routes.find((each) => each.port === port);
   if (!route) return undefined;
   const { name, namespace } = route.service;
-  return { host: serviceHost(name, namespace), port: literal(route.port) };
+  const selector = entriesOf(specOf(route.service, "selector"));
+  // A headless Service translates nothing, so clients use the pod's own port.
+  const reached = headless(route.service) ? route.target : route.port;
+  return {
+    host: serviceHost(name, namespace),
+    port: literal(reached),
+    podPort: route.target === reached ? undefined : route.target,
+    pods: Object.fromEntries(selector.map(([key, value]) => [key, textOf(value)])),
+  };
 }
 
 function environmentOf(container: unknown, owner: string, near: Neighbours): Map<string, Setting> {

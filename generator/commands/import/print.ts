@@ -62,7 +62,7 @@ export function printStack({ components, links, readable }: Draft, heading: Head
 }
 
 function printComponent(component: DraftComponent, origins: Map<string, string>): string[] {
-  const { name, type, namespace, parts } = component;
+  const { name, type, namespace, podPort, pods, parts } = component;
   const attributes = Object.entries(component.attributes).map(([key, value]) => {
     const origin = origins.get(/\$\{\w+\}/.exec(value)?.[0] ?? "");
     return `      ${key}: ${scalar(value, BARE_IN_BLOCK)}${origin ? ` ${comment(origin)}` : ""}`;
@@ -77,6 +77,8 @@ function printComponent(component: DraftComponent, origins: Map<string, string>)
     `  ${scalar(name)}:`,
     `    type: ${type}${component.comment ? ` ${comment(component.comment)}` : ""}`,
     ...(namespace ? [`    namespace: ${scalar(namespace)}`] : []),
+    ...(podPort ? [`    egress_ports: [${podPort}]`] : []),
+    ...(pods ? [`    egress_pods: ${flow(pods)}`] : []),
     ...when(attributes, brief ? [oneLine] : ["    attributes:", ...attributes]),
     ...when(subs, ["    sub_components:", ...subs]),
   ];
@@ -87,7 +89,7 @@ function when<Item>(items: unknown[], result: Item[]): Item[] {
 }
 
 function flow(map: Record<string, string>): string {
-  const entries = Object.entries(map).map(([key, value]) => `${key}: ${scalar(value)}`);
+  const entries = Object.entries(map).map(([key, value]) => `${scalar(key)}: ${scalar(value)}`);
   return `{ ${entries.join(", ")} }`;
 }
 

@@ -16,6 +16,10 @@ export interface Setting {
 export interface Address {
   host: string;
   port: Setting;
+  /** The pod's own port, where a Service translates `port` into another. */
+  podPort?: number;
+  /** The labels by which the Service finds its pods. */
+  pods?: Record<string, string>;
 }
 
 /** What a Compose service, a Kubernetes workload and an operator's resource have in common. */

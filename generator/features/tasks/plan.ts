@@ -1,4 +1,8 @@
-import type { Agent, Task } from "../../../templates/extensions/tasks/for-generator.ts";
+import {
+  type Agent,
+  MOST_TOOLS,
+  type Task,
+} from "../../../templates/extensions/tasks/for-generator.ts";
 import { sortedSet } from "../../foundation/sorting.ts";
 import type { ServiceType } from "../../pipeline/catalog/types.ts";
 import type { PlannedService } from "../../pipeline/plan/types.ts";
@@ -6,6 +10,7 @@ import { partPath, SERVER_PATH, type Stack } from "../../pipeline/stack/stack.ts
 import type { DeclaredTask, DeclaredTasks } from "./declared.ts";
 import { TASK_TOOLS } from "./declared.ts";
 import { type Mail, planMail } from "./mail.ts";
+import type { ReportAttributes } from "./schemas.ts";
 
 export interface PlannedTask extends Task {
   /** The scopes that the task may change without approval, each with the tools that it may use. */
@@ -36,13 +41,32 @@ export function planTasks(
     source.error([...SERVER_PATH, "replicas"], message, fix);
   }
   const services = all.filter(({ type }) => type.name !== TASK_TOOLS);
-  return {
-    agents,
-    tasks: tasks.map((task) =>
-      planTask(stack, { ...task, webhook: task.webhook ?? reporting.notify_webhook }, services),
-    ),
-    mail: planMail(source, declared),
-  };
+  const planned = tasks.map((task) => planTask(stack, withWebhook(task, reporting), services));
+  for (const task of planned) warnOfManyTools(stack, task, agents);
+  return { agents, tasks: planned, mail: planMail(source, declared) };
+}
+
+/** A task with no webhook of its own has that of `mcp`, in that one's format. */
+function withWebhook(task: DeclaredTask, reporting: ReportAttributes): DeclaredTask {
+  if (task.webhook) return task;
+  const webhook_format = task.webhook_format ?? reporting.notify_webhook_format;
+  return { ...task, webhook: reporting.notify_webhook, webhook_format };
+}
+
+function warnOfManyTools(
+  { source, server }: Stack,
+  { name, tools, agent }: Task,
+  agents: Agent[],
+): void {
+  const limited = agents.some((each) => each.name === agent && each.provider !== "anthropic");
+  const searches = "tool_search" in server.attributes && server.attributes.tool_search === true;
+  if (!limited || searches || tools.length <= MOST_TOOLS) return;
+  source.warn(
+    partPath(name),
+    `The task ${name} has ${tools.length} tools, and OpenAI's API takes at most ${MOST_TOOLS}.`,
+    "Name fewer services in task_description, narrow the links with allow, or set tool_search: true on mcp.",
+    "key",
+  );
 }
 
 function planTask(stack: Stack, task: DeclaredTask, all: PlannedService[]): PlannedTask {

@@ -110,6 +110,7 @@ function readTask(
     retry_delay_seconds: given.retry_delay_seconds,
     timeout_seconds: given.timeout_seconds,
     webhook,
+    webhook_format: given.notify_webhook_format,
     email,
   };
 }

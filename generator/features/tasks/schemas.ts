@@ -52,6 +52,8 @@ function price(description: string): FileSchema<number> {
   return { type: "number", description, minimum: 0, expected: "a number such as 0.25" };
 }
 
+const WEBHOOK_FORMATS = ["json", "teams", "google_chat"] as const;
+
 const AGENT = {
   agent_ai_provider: choice("The API that it speaks.", "anthropic", "openai-compatible"),
   agent_enabled: withDefault(flag("Whether its tasks may start."), true),
@@ -74,6 +76,10 @@ const TASK = {
   retry_delay_seconds: count("The wait before each of them.", 0, 86_400, 60),
   timeout_seconds: count("The time that one attempt may take.", 1, 86_400, 600),
   notify_webhook: text("The URL that gets its reports, as a ${NAME}. Default: that of mcp."),
+  notify_webhook_format: oneOf(
+    WEBHOOK_FORMATS,
+    "What its webhook takes. Default: json, or for the webhook of mcp the format given there.",
+  ),
   notify_email: text("The addresses that get its reports, with commas between them."),
 };
 
@@ -83,6 +89,7 @@ export const TASK_SCHEMA = object("Work that a model does unattended.", TASK);
 /** The attributes of `mcp` that say how tasks report. */
 export const REPORT_SCHEMAS = {
   notify_webhook: text("The URL that gets the reports of tasks, as a ${NAME}."),
+  notify_webhook_format: choice("What that webhook takes.", ...WEBHOOK_FORMATS),
   email_provider: choice("How reports are mailed.", "smtp", "http"),
   email_from: text("The sender of reports."),
   smtp_host: text("The mail server."),

@@ -31,6 +31,7 @@ export function readBuiltins(): ServiceType[] {
         keywords,
         testedAgainst: "",
         serviceAccount: false,
+        podPorts: [],
         attributes: {},
         subComponents: {},
         file: readToolFile(path, new Map(sources), ""),

@@ -109,6 +109,10 @@ export const MANIFEST_SCHEMA = object(
     port: whole("The default port.", 1, 65_535),
     keywords: listOf("Words in a task that call for its tools.", text("A word.")),
     tested_against: text("The servers or fakes that its tests meet."),
+    pod_ports: listOf(
+      "The ports on which its pods usually listen behind a Service on port 80 or 443.",
+      whole("A port.", 1, 65_535),
+    ),
     service_account: flag("It can log in with the Kubernetes service account of the server's pod."),
     queries: flag("Its create-tool.ts makes tools of a component's reviewed queries."),
     steps: listOf("What its tools add to the playbooks.", STEP),

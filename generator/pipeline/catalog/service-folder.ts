@@ -70,6 +70,7 @@ export function readServiceFolder(
       keywords: [...new Set([name, ...(identity.aliases ?? []), ...(manifest.keywords ?? [])])],
       testedAgainst: manifest.tested_against ?? "",
       serviceAccount: manifest.service_account ?? false,
+      podPorts: manifest.pod_ports ?? [],
       attributes: { ...Object.fromEntries(common), ...attributes },
       subComponents: manifest.sub_components ?? {},
       file: withPrefix(file, manifest.prefix, identity.prefix),

@@ -64,6 +64,7 @@ export interface ServiceTemplate {
    * mounted.
    */
   serviceAccount: boolean;
+  podPorts: number[];
   attributes: Record<string, Attribute>;
   subComponents: Record<string, SubComponentKind>;
   file: ToolFile;

@@ -8,6 +8,8 @@ export interface Contribution {
   settings?: ServerSetting[];
   /** The addresses that the server connects to for this feature. */
   destinations?: Destination[];
+  /** A server that makes HTTP connections on this one's behalf. */
+  relay?: Relay;
   /** The extension that implements the feature in the running server. */
   extension?: ExtensionCall;
   /** More generated files, by their path in the stack's folder. */
@@ -53,6 +55,11 @@ export interface Destination {
   port?: number;
   /** Set if the address belongs to a component, whose network rule then applies. */
   component?: Component;
+}
+
+export interface Relay extends Destination {
+  /** Whether requests to a host go through the relay. Undefined if only a variable can tell. */
+  carries(host: string | undefined, port: number): boolean | undefined;
 }
 
 /** `server.ts` calls the export that has the folder's name in camel case. */

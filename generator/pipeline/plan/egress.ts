@@ -1,26 +1,29 @@
+import { isIP } from "node:net";
 import { replaceReferences } from "../../../templates/runtime/for-generator.ts";
 import type { Egress } from "../../access/model.ts";
 import { sortedBy } from "../../foundation/sorting.ts";
 import { type Component, dnsName, MCP, type Stack } from "../stack/stack.ts";
-import type { Destination } from "./contribution.ts";
+import type { Contribution, Destination, Relay } from "./contribution.ts";
 
 const SERVICE_HOST = /\.([a-z0-9-]+)\.svc(\.|$)/i;
 /** A Service's short name has at most one dot. */
 const PUBLIC_HOST = /^[^.?]+\.[^.?]+\.[^?]*[a-z]\.?$/i;
 const SCHEME_PORTS: Record<string, number> = { http: 80, https: 443 };
 
-export function planEgress(
-  stack: Stack,
-  linked: Component[],
-  destinations: Destination[],
-): Egress[] {
+/** A URL, or a variable that stands for one. */
+const HTTP_ADDRESS = /^https?:\/\/|^\$\{[^}]*\}(\/|$)/;
+
+export function planEgress(stack: Stack, linked: Component[], features: Contribution[]): Egress[] {
+  const relay = features.find((each) => each.relay)?.relay;
+  const destinations: Destination[] = [
+    ...linked.map((component) => {
+      return { to: component.name, address: addressOf(component), path: component.path, component };
+    }),
+    ...features.flatMap((each) => each.destinations ?? []),
+  ];
   const all = [
-    ...linked.map((component) => componentEgress(stack, component)),
-    ...destinations.map((each) =>
-      each.component
-        ? componentEgress(stack, each.component, each.address)
-        : serverEgress(stack, each),
-    ),
+    ...destinations.map((each) => egressTo(stack, each, relay)),
+    ...(relay ? [serverEgress(stack, relay, true)] : []),
   ];
   const unique = new Map(all.map((egress) => [`${egress.to} ${egress.address}`, egress]));
   return sortedBy(unique, ([key]) => key).map(([, egress]) => egress);
@@ -30,29 +33,68 @@ function addressOf({ attributes: { url, host, port } }: Component): string {
   return url ? String(url) : `${host}:${port}`;
 }
 
+function egressTo(stack: Stack, destination: Destination, relay: Relay | undefined): Egress {
+  const { address, component } = destination;
+  const { host, port = component?.type.port ?? 443 } = splitAddress(address);
+  const relayed =
+    relay !== undefined &&
+    HTTP_ADDRESS.test(address) &&
+    relay.carries(host.includes("?") ? undefined : host, port);
+  if (relayed) return { to: component?.name ?? destination.to, address, port, via: relay.to };
+  // An address that may turn out to be relayed keeps its rule, but needs none.
+  const needsRule = relayed === false;
+  return component
+    ? componentEgress(stack, component, address, needsRule)
+    : serverEgress(stack, destination, needsRule);
+}
+
+/**
+ * The ports to open, if they are not just the address's own. A NetworkPolicy sees a connection after
+ * the Service has translated it, so it needs the pod's port.
+ */
+function podPorts(component: Component, host: string, port: number): Egress["ports"] {
+  const { ports, type, external, cidrs } = component;
+  const { port: main = type.port } = splitAddress(addressOf(component));
+  if (port !== main) return undefined;
+  const outside = external || cidrs.length > 0 || PUBLIC_HOST.test(host) || isIP(host) > 0;
+  const inCluster = SERVICE_HOST.test(host) || !outside;
+  const usual =
+    inCluster && Object.values(SCHEME_PORTS).includes(port) ? type.service?.podPorts : [];
+  const all = ports ?? [...new Set([port, ...(usual ?? [])])];
+  return all.length === 1 && all[0] === port ? undefined : all;
+}
+
 /** The egress entry for a component, at its main address or at another of its addresses. */
 function componentEgress(
   { source }: Stack,
   component: Component,
-  address = addressOf(component),
+  address: string,
+  needsRule: boolean,
 ): Egress {
-  const { name, path, cidrs } = component;
+  const { name, path, cidrs, pods } = component;
   const { host, port = component.type.port } = splitAddress(address);
-  const egress = { to: name, address, port };
+  const egress = { to: name, address, port, ports: podPorts(component, host, port) };
+  const isPod =
+    cidrs.length === 0 && !component.external && !component.type.service?.serviceAccount;
+  if (pods && !isPod) {
+    const message = `${name} is reached by its addresses, so egress_pods has no effect.`;
+    source.warn([...path, "egress_pods"], message, "Remove it.", "key");
+  }
   if (cidrs.length > 0) return { ...egress, cidrs };
-  if (component.external || component.type.service?.serviceAccount) {
+  if (!isPod) {
     const message = `${name} is not a pod of the cluster, so the NetworkPolicy gives it no rule.`;
-    source.warn(path, message, "Give it egress_cidrs, since a policy cannot name a host.", "key");
+    const fix = "Give it egress_cidrs, since a policy cannot name a host.";
+    if (needsRule) source.warn(path, message, fix, "key");
     return egress;
   }
   const named = SERVICE_HOST.exec(host)?.[1]?.toLowerCase();
   const declared = dnsName(component.namespace);
   const placed = source.has([...path, "namespace"]);
-  if (!placed && !named && PUBLIC_HOST.test(host)) {
+  if (needsRule && !placed && !named && PUBLIC_HOST.test(host)) {
     const message = `The address of ${name} looks external, but its egress goes to the namespace ${declared}.`;
     source.warn(path, message, "Give it is_external and egress_cidrs, or its namespace.", "key");
   }
-  if (!placed) return { ...egress, namespace: named ?? declared };
+  if (!placed) return { ...egress, namespace: named ?? declared, pods };
   if (named && named !== declared) {
     source.warn(
       [...path, "namespace"],
@@ -60,19 +102,21 @@ function componentEgress(
       "Make the two agree.",
     );
   }
-  return { ...egress, namespace: declared };
+  return { ...egress, namespace: declared, pods };
 }
 
 /** The egress entry for a destination that the server itself uses and that is not a component. */
 function serverEgress(
   stack: Stack,
   { to, address, path, port: usualPort = 443 }: Destination,
+  needsRule: boolean,
 ): Egress {
   const { host, port = usualPort } = splitAddress(address);
-  const egress = { to, address, port };
+  const egress = { to, address, port, ports: stack.server.ports };
   const namespace = SERVICE_HOST.exec(host)?.[1]?.toLowerCase();
   if (namespace) return { ...egress, namespace };
   if (stack.server.cidrs.length > 0) return { ...egress, cidrs: stack.server.cidrs };
+  if (!needsRule) return egress;
   stack.source.warn(
     path,
     `The address of ${to} is outside the cluster, so the NetworkPolicy gives it no rule.`,

@@ -36,11 +36,7 @@ export function planStack(stack: Stack, rules: Rule[] = []): Plan {
     keys: planKeys(stack, toolNamesOf({ services })),
     features,
     variables: planVariables(stack, linked, settings),
-    egress: planEgress(
-      stack,
-      linked,
-      features.flatMap((each) => each.destinations ?? []),
-    ),
+    egress: planEgress(stack, linked, features),
     policy: enforcePolicy({ stack, services, features }, rules),
   };
 }

@@ -5,6 +5,7 @@ import { curatedCatalog } from "../catalog/catalog.ts";
 import type { Plan } from "../plan/types.ts";
 import { backendsOf } from "../plan/types.ts";
 import { credentialScope } from "../plan/variables.ts";
+import { type Dns, USUAL_DNS } from "../stack/network.ts";
 import { type Files, notice } from "./files.ts";
 
 /** Seconds for the delay before a pod stops, plus the time to close its connections. */
@@ -43,6 +44,13 @@ export function revisionOf({ services }: Plan, files: Files): string {
   return createHash("sha256").update(JSON.stringify(inputs)).digest("hex").slice(0, 16);
 }
 
+/** One egress rule of the NetworkPolicy, with every field that its template reads. */
+function ruleOf(to: string, rule: Partial<Dns>, protocols: string[]): object {
+  const { namespace = null, pods = null, cidrs = [], ports = [] } = rule;
+  const opened = ports.flatMap((port) => protocols.map((protocol) => ({ protocol, port })));
+  return { to, namespace, pods, cidrs, ports: opened };
+}
+
 /** A Kustomize base. */
 export function renderDeploy(plan: Plan, revision: string): [string, string][] {
   const { deployment, egress, stack } = plan;
@@ -54,6 +62,10 @@ export function renderDeploy(plan: Plan, revision: string): [string, string][] {
     ...(gateway ? [gateway.type] : []),
   ].map((resource) => `${resource}.yaml`);
   const scope = credentialScope(plan);
+  const { dns = USUAL_DNS } = stack.server;
+  const rules = egress
+    .filter((each) => each.namespace || each.cidrs)
+    .map((each) => ruleOf(each.to, { ...each, ports: each.ports ?? [each.port] }, ["TCP"]));
   const context = {
     ...deployment,
     notice: notice(stack.name),
@@ -69,10 +81,9 @@ export function renderDeploy(plan: Plan, revision: string): [string, string][] {
     ),
     files: scope.filter(({ mounted }) => mounted).map((variable) => variable.name),
     optional: scope.filter(({ mounted }) => !mounted).map((variable) => variable.name),
-    rules: egress.flatMap(({ cidrs = [], ...each }) =>
-      each.namespace || cidrs.length > 0 ? [{ ...each, cidrs }] : [],
-    ),
-    unruled: egress.filter((each) => !each.namespace && !each.cidrs),
+    required: scope.flatMap((variable) => (variable.required ? variable.name : [])).join(","),
+    rules: rules.length > 0 ? [ruleOf("DNS", dns, ["UDP", "TCP"]), ...rules] : [],
+    unruled: egress.filter((each) => !each.namespace && !each.cidrs && !each.via),
     paths: ["/mcp", ...plan.features.flatMap(({ paths = [] }) => paths).sort()],
     origins: plan.origins.join(","),
     // APISIX ingress controllers before 2.0 replace the dashes in a consumer's name.

@@ -8,7 +8,14 @@ import type { ComponentEntry } from "./schema.ts";
 import type { Attributes, Component } from "./stack.ts";
 import { usesTls } from "./tls.ts";
 
-const OWNERS_KEYS = ["namespace", "is_external", "egress_cidrs", "shared_with"] as const;
+const OWNERS_KEYS = [
+  "namespace",
+  "is_external",
+  "egress_cidrs",
+  "egress_ports",
+  "egress_pods",
+  "shared_with",
+] as const;
 
 /**
  * Resolves a component with `ref`, which borrows from another stack. The result has the owner's
@@ -54,6 +61,8 @@ export function borrow(
     namespace: lent.namespace,
     is_external: lent.external,
     egress_cidrs: lent.cidrs,
+    egress_ports: lent.ports,
+    egress_pods: lent.pods,
     attributes: borrowedAttributes(lent, entry.attributes),
   };
   const component = readComponent(source, name, own, catalog);

@@ -3,8 +3,8 @@ import { sortedBy } from "../../foundation/sorting.ts";
 import type { Path, Source } from "../../foundation/yaml/source.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import { readAttributes } from "./attributes.ts";
-import { readCidrs } from "./cidrs.ts";
 import { withKeysLifted } from "./lift.ts";
+import { readNetwork } from "./network.ts";
 import type { ComponentEntry } from "./schema.ts";
 import { checkValues } from "./secrets.ts";
 import { SERVER_TYPES } from "./server.ts";
@@ -48,7 +48,7 @@ export function readComponent(
     group: entry.group,
     description: entry.description,
     external: entry.is_external ?? false,
-    cidrs: readCidrs(source, path, entry),
+    ...readNetwork(source, path, entry),
     attributes: readAttributes(source, [...path, "attributes"], entry.attributes ?? {}, owner),
     subComponents: readSubComponents(source, path, entry.sub_components ?? {}, type),
     sharedWith: entry.shared_with ?? {},

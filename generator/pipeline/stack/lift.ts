@@ -2,11 +2,12 @@ import { FEATURES } from "../../features/index.ts";
 import { check } from "../../foundation/yaml/check.ts";
 import type { Path, Source } from "../../foundation/yaml/source.ts";
 import { COMPONENT_SCHEMA } from "./full-schema.ts";
+import { NETWORK_KEYS } from "./network.ts";
 import type { ComponentEntry } from "./schema.ts";
 
 /** Component keys that look like settings, and so are also accepted under `attributes`. */
 const ALSO_ATTRIBUTES = [
-  "egress_cidrs",
+  ...Object.keys(NETWORK_KEYS),
   ...FEATURES.flatMap((feature) => feature.alsoAttributes ?? []),
 ];
 

@@ -1,6 +1,7 @@
 import type { FileSchema, ValueOf } from "../../foundation/yaml/schema.ts";
 import { flag, listOf, mapOf, object, text, VERSION } from "../../foundation/yaml/schema.ts";
 import { LINK_OPTIONS } from "./link-options.ts";
+import { NETWORK_KEYS } from "./network.ts";
 import { QUERY_SCHEMA } from "./query-schema.ts";
 import { ACCESS, HOST_NAME, IDENTIFIER, NAMESPACE, TOOL_PATTERN } from "./schema-parts.ts";
 
@@ -45,7 +46,7 @@ export const CORE_COMPONENT_SCHEMA = object("One service or application.", {
     expected: "<stack>/<component>",
   }),
   shared_with: mapOf("The stacks that may borrow it, each with its highest access.", ACCESS),
-  egress_cidrs: listOf("Its addresses, for the NetworkPolicy.", text("Such as 10.0.8.0/24.")),
+  ...NETWORK_KEYS,
   queries: mapOf("Reviewed SQL queries, by name.", QUERY_SCHEMA, IDENTIFIER),
 });
 

@@ -11,6 +11,7 @@ import {
   withDefault,
 } from "../../foundation/yaml/schema.ts";
 import { TERM_SCHEMAS } from "./expiry.ts";
+import { DNS_SCHEMA } from "./network.ts";
 import { HOST_NAME, IDENTIFIER, NAMESPACE, TOOL_PATTERN } from "./schema-parts.ts";
 
 export const DEFAULT_LIMITS: Limits = {
@@ -84,6 +85,7 @@ export const CORE_SERVER_SCHEMA = object("The generated server's settings.", {
     ...listOf("The namespaces that may connect. Default: all.", NAMESPACE),
     minItems: 1,
   },
+  dns: DNS_SCHEMA,
   gateway: object(
     "A way in from outside the cluster, at <subdomain>.<domain>.",
     {

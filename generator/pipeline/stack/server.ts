@@ -1,9 +1,9 @@
 import { suggest } from "../../foundation/diagnostics/suggest.ts";
 import { check } from "../../foundation/yaml/check.ts";
 import type { Source } from "../../foundation/yaml/source.ts";
-import { readCidrs } from "./cidrs.ts";
 import { SERVER_PARTS, SERVER_SCHEMA } from "./full-schema.ts";
 import { withKeysLifted } from "./lift.ts";
+import { readDns, readNetwork } from "./network.ts";
 import type { ComponentEntry } from "./schema.ts";
 import { IDENTIFIER } from "./schema-parts.ts";
 import { checkValues } from "./secrets.ts";
@@ -11,7 +11,7 @@ import { MCP, partPath, type Stack, variableName } from "./stack.ts";
 
 export const SERVER_TYPES = ["mcp", "fastmcp"];
 
-const KEYS = ["type", "namespace", "egress_cidrs", "attributes", "sub_components"];
+const KEYS = ["type", "namespace", "egress_cidrs", "egress_ports", "attributes", "sub_components"];
 
 /** Reads the settings of the built-in `mcp` component, which a stack need not declare. */
 export function readServer(source: Source, given: ComponentEntry = { type: MCP }): Stack["server"] {
@@ -39,7 +39,8 @@ export function readServer(source: Source, given: ComponentEntry = { type: MCP }
   }
   return {
     namespace: entry.namespace ?? MCP,
-    cidrs: readCidrs(source, path, entry),
+    ...readNetwork(source, path, entry),
+    dns: attributes.dns && readDns(source, [...at, "dns"], attributes.dns),
     attributes,
     parts,
   };

@@ -3,6 +3,7 @@ import type { Path, Source } from "../../foundation/yaml/source.ts";
 import type { ComponentType } from "../catalog/types.ts";
 import type { Documents } from "./documents.ts";
 import type { LinkOptions } from "./link-options.ts";
+import type { Dns, Network } from "./network.ts";
 import type { QueryEntry } from "./query-schema.ts";
 import type { ComponentEntry, LinkEntry, SubComponentEntry } from "./schema.ts";
 import type { ServerAttributes } from "./server-schema.ts";
@@ -33,14 +34,13 @@ export interface SubComponent {
   path: Path;
 }
 
-export interface Component {
+export interface Component extends Network {
   name: string;
   type: ComponentType;
   namespace: string;
   group: string | undefined;
   description: string | undefined;
   external: boolean;
-  cidrs: string[];
   /** With the type's defaults filled in, and `${NAME}` unresolved. */
   attributes: Attributes;
   subComponents: Map<string, SubComponent>;
@@ -85,9 +85,10 @@ export interface Stack {
   domain: string | undefined;
   description: string | undefined;
   labels: Record<string, string>;
-  server: {
+  server: Network & {
     namespace: string;
-    cidrs: string[];
+    /** Set only if the stack names its DNS. */
+    dns?: Dns;
     attributes: ServerAttributes;
     parts: Record<string, SubComponentEntry>;
   };

@@ -3,7 +3,7 @@ import * as http from "node:http";
 import * as https from "node:https";
 import { connect } from "node:net";
 import type { ConnectionOptions } from "node:tls";
-import { codeOf } from "../../runtime/for-extensions.ts";
+import { agentFor, codeOf, ToolError } from "../../runtime/for-extensions.ts";
 import type { Exit } from "./shell.ts";
 
 const WAIT_MS = 5000;
@@ -30,7 +30,7 @@ export function checkHttp(
     const options = {
       ca: tls?.ca,
       servername: tls?.servername,
-      agent: false,
+      agent: agentFor(new URL(url)) ?? false,
       signal,
       timeout: WAIT_MS,
     };
@@ -46,7 +46,7 @@ export function checkHttp(
 function attempt(work: () => Promise<Exit>): Promise<Exit> {
   return work().catch((error: unknown) => ({
     passed: false,
-    output: codeOf(error) ?? "no answer",
+    output: error instanceof ToolError ? error.message : (codeOf(error) ?? "no answer"),
   }));
 }
 

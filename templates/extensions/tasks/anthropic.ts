@@ -1,13 +1,17 @@
 import type { Message, MessageParam } from "@anthropic-ai/sdk/resources/messages";
 import {
   CLIENT_OPTIONS,
+  type Ending,
   notAReply,
   type Provider,
   type Reply,
   withoutEnvironment,
 } from "./model.ts";
 
-const FAULTS: Partial<Record<string, Reply["fault"]>> = {
+const ENDINGS: Partial<Record<string, Ending>> = {
+  end_turn: "done",
+  stop_sequence: "done",
+  tool_use: "calls",
   max_tokens: "cut",
   model_context_window_exceeded: "cut",
   refusal: "refused",
@@ -48,7 +52,8 @@ function toReply({ content, stop_reason, usage }: Message): Reply {
   return {
     text: content.flatMap((block) => (block.type === "text" ? block.text : [])).join("\n"),
     requests: content.filter((block) => block.type === "tool_use"),
-    fault: FAULTS[stop_reason ?? ""],
+    ending: ENDINGS[stop_reason ?? ""],
+    reason: stop_reason ?? "",
     tokens: usage && { input: usage.input_tokens + cached, output: usage.output_tokens },
   };
 }

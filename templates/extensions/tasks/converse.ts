@@ -5,7 +5,7 @@ import { callerOf, type Job } from "./job.ts";
 import type { Conversation, Opening, Reply, ToolAnswer } from "./model.ts";
 import { systemPrompt, taskPrompt } from "./prompt.ts";
 import { clip, LONGEST_OUTPUT } from "./run.ts";
-import { answer } from "./tool-calls.ts";
+import { answer, toolboxFor } from "./tool-calls.ts";
 
 /**
  * Runs one attempt: prompts the model and makes its tool calls until it reports. Throws on any
@@ -46,7 +46,7 @@ export async function converse(job: Job, signal: AbortSignal): Promise<void> {
 
 function openingOf(job: Job): Opening {
   const { agent, task, runtime } = job;
-  const { environment, pipeline } = runtime;
+  const { environment } = runtime;
   const url = environment.resolve(agent.url);
   // With an empty URL, the client would fall back to its provider's default endpoint.
   if (!URL.canParse(url)) throw new Error(`ai_base_url of ${agent.name} is not a URL.`);
@@ -57,7 +57,7 @@ function openingOf(job: Job): Opening {
     maxTokens: agent.max_reply_tokens,
     system: systemPrompt(job),
     prompt: environment.redactor.text(taskPrompt(job)),
-    tools: pipeline.list(callerOf(task)),
+    tools: toolboxFor(job).list(callerOf(task)),
   };
 }
 
@@ -83,12 +83,17 @@ async function ask(
   }
 }
 
-function requireWhole({ agent, run }: Job, { fault, requests }: Reply): void {
-  if (fault === "cut") {
+function requireWhole({ agent, run }: Job, { ending, reason, requests }: Reply): void {
+  if (ending === "cut") {
     throw new Error(
       `The model's reply was cut at the token limit, so none of its calls was made: ai_max_reply_tokens is ${agent.max_reply_tokens}.`,
     );
   }
-  if (fault === "refused") throw new Error("The model refused the task.");
+  if (ending === "refused") throw new Error("The model refused the task.");
+  if (ending !== "done" && (ending !== "calls" || requests.length === 0)) {
+    throw new Error(
+      `The model's reply did not end well, so none of its calls was made: the provider gave ${reason ? `the reason ${reason}` : "no reason"}.`,
+    );
+  }
   if (requests.length === 0 && !run.output) throw new Error("The model ended with no report.");
 }

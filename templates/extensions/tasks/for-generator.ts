@@ -4,6 +4,7 @@ export {
   type Agent,
   chainOf,
   type MailAttributes,
+  MOST_TOOLS,
   type ProviderName,
   runsAtStart,
   type Task,

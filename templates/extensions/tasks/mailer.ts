@@ -8,5 +8,8 @@ export interface Email {
   text: string;
 }
 
-/** Resolves to `sent`, with a remark if only some recipients were taken. */
-export type Mailer = (settings: Settings, email: Email) => Promise<string>;
+/**
+ * Resolves to `sent`, with a remark if only some recipients were taken. `id` is the same for each try
+ * at one report.
+ */
+export type Mailer = (settings: Settings, email: Email, id: string) => Promise<string>;

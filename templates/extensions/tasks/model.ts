@@ -23,11 +23,16 @@ export interface ToolAnswer {
   failed: boolean;
 }
 
+/** `calls` says that the reply ends in tool calls. A reply that is `done` may hold some too. */
+export type Ending = "done" | "calls" | "cut" | "refused";
+
 export interface Reply {
   text: string;
   requests: ToolRequest[];
-  /** Why the reply is incomplete, if it is. */
-  fault: "cut" | "refused" | undefined;
+  /** Undefined for a reason that is not known, which counts as a failure. */
+  ending: Ending | undefined;
+  /** Why the reply ended, in the provider's words. */
+  reason: string;
   /** Undefined where an OpenAI-compatible server reports no usage. */
   tokens: { input: number; output: number } | undefined;
 }
@@ -56,6 +61,15 @@ export function withoutEnvironment<Client>(create: () => Client): Client {
     return create();
   } finally {
     process.env = env;
+  }
+}
+
+/** Text that is not JSON stays text, and the model is told so. */
+export function parseArguments(text: string): unknown {
+  try {
+    return JSON.parse(text || "{}");
+  } catch {
+    return text;
   }
 }
 

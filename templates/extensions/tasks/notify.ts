@@ -1,20 +1,20 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Runtime } from "../../runtime/for-extensions.ts";
 import { messageOf, Settings } from "../../runtime/for-extensions.ts";
-import { headline, writeReport } from "./email.ts";
+import { writeReport } from "./email.ts";
 import { post } from "./post.ts";
 import { clip, type Run } from "./run.ts";
 import type { Task, TasksSettings } from "./settings.ts";
+import { payloadOf } from "./webhook.ts";
 
 const AGAIN_MS = 1000;
-const LONGEST_TEXT = 3000;
 const LONGEST_ERROR = 500;
 
 /** Reports a run on each channel of its task, and says how that went. It never throws. */
 export async function notify(
   { config: { stack }, environment, log }: Runtime,
   mail: TasksSettings["mail"],
-  { webhook, email }: Task,
+  { webhook, webhook_format, email }: Task,
   run: Run,
 ): Promise<Run["notifications"]> {
   async function deliver(channel: string, send: () => Promise<string>): Promise<string> {
@@ -30,7 +30,7 @@ export async function notify(
   const [posted, mailed] = await Promise.all([
     webhook &&
       deliver("webhook", async () => {
-        await post(environment.resolve(webhook), payloadOf(stack, run));
+        await post(environment.resolve(webhook), payloadOf(stack, run, webhook_format), run.id);
         return "sent";
       }),
     email &&
@@ -39,20 +39,8 @@ export async function notify(
         const settings = new Settings("mcp", mail.attributes, environment);
         const from = settings.text("email_from");
         const to = environment.resolve(email).split(/\s*,\s*/);
-        return mail.send(settings, { from, to, ...writeReport(stack, run) });
+        return mail.send(settings, { from, to, ...writeReport(stack, run) }, run.id);
       }),
   ]);
   return { webhook: posted, email: mailed };
-}
-
-function payloadOf(stack: string, run: Run): object {
-  const written = run.writes.length > 0 ? ` It had called ${run.writes.join(", ")}.` : "";
-  const summary = run.error ? run.error + written : run.output;
-  // Escape the text, since chat services would treat <!channel> in it as a mention of everyone.
-  const shown = clip(summary, LONGEST_TEXT)
-    .replaceAll("&", "&amp;")
-    .replaceAll("<", "&lt;")
-    .replaceAll(">", "&gt;");
-  const text = `${headline(stack, run)}\n${shown}`;
-  return { task: run.task, status: run.status, summary, timestamp: run.finished, text };
 }

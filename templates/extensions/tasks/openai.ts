@@ -1,65 +1,46 @@
-import type { ChatCompletionMessageParam } from "openai/resources/chat/completions";
-import {
-  CLIENT_OPTIONS,
-  notAReply,
-  type Provider,
-  type Reply,
-  withoutEnvironment,
-} from "./model.ts";
-
-const FAULTS: Partial<Record<string, Reply["fault"]>> = {
-  length: "cut",
-  content_filter: "refused",
-};
+import { CLIENT_OPTIONS, type Conversation, type Provider, withoutEnvironment } from "./model.ts";
+import { chatCompletions } from "./openai-chat.ts";
+import { responses } from "./openai-responses.ts";
 
 /** The client insists on a key, and a null header keeps it from being sent. */
 const KEYLESS = { apiKey: "none", defaultHeaders: { authorization: null } };
 
-export const openai: Provider = async ({ url, key, model, maxTokens, system, ...opening }) => {
+const OPENAI_HOST = /(^|\.)(api\.openai\.com|openai\.azure\.com)$/;
+
+/**
+ * A server that speaks one of OpenAI's APIs. A model's name does not tell which, so the first
+ * request goes to Chat Completions, and a refusal that names another way is followed.
+ */
+export const openai: Provider = async (opening) => {
+  const { url, key } = opening;
   const { OpenAI } = await import("openai");
   const client = withoutEnvironment(
     () => new OpenAI({ ...CLIENT_OPTIONS, baseURL: url, ...(key ? { apiKey: key } : KEYLESS) }),
   );
-  const tools = opening.tools.map(({ name, description, inputSchema }) => ({
-    type: "function" as const,
-    function: { name, description, parameters: { ...inputSchema } },
-  }));
-  const messages: ChatCompletionMessageParam[] = [
-    { role: "system", content: system },
-    { role: "user", content: opening.prompt },
+  // Some servers ignore the newer name in silence, and would then have no limit at all.
+  const limit = OPENAI_HOST.test(new URL(url).hostname) ? "max_completion_tokens" : "max_tokens";
+  let conversation = chatCompletions(client, opening, limit);
+  let others = [
+    { named: /\bv1\/responses\b/, open: () => responses(client, opening) },
+    {
+      named: /\bmax_completion_tokens\b/,
+      open: () => chatCompletions(client, opening, "max_completion_tokens"),
+    },
   ];
 
-  return async (answers, signal) => {
-    for (const { id, text } of answers) {
-      messages.push({ role: "tool", tool_call_id: id, content: text });
+  const next: Conversation = async (answers, signal) => {
+    try {
+      const reply = await conversation(answers, signal);
+      others = [];
+      return reply;
+    } catch (error) {
+      const refused = error instanceof OpenAI.APIError && [400, 404, 422].includes(error.status);
+      const other = refused && others.find(({ named }) => named.test(error.message));
+      if (!other) throw error;
+      others = others.filter((each) => each !== other);
+      conversation = other.open();
+      return next(answers, signal);
     }
-    const completion = await client.chat.completions.create(
-      { model, max_completion_tokens: maxTokens, messages, ...(tools.length > 0 && { tools }) },
-      { signal },
-    );
-    const choice = completion?.choices?.[0];
-    if (!choice?.message) throw notAReply();
-    const { message, finish_reason } = choice;
-    const { usage } = completion;
-    messages.push(message);
-    return {
-      text: message.content ?? message.refusal ?? "",
-      requests: (message.tool_calls ?? []).map((call) =>
-        "function" in call
-          ? { id: call.id, name: call.function.name, input: parse(call.function.arguments) }
-          : { id: call.id, ...call.custom },
-      ),
-      fault: message.refusal ? "refused" : FAULTS[finish_reason],
-      tokens: usage && { input: usage.prompt_tokens, output: usage.completion_tokens },
-    };
   };
+  return next;
 };
-
-/** Text that is not JSON stays text, and the model is told so. */
-function parse(text: string): unknown {
-  try {
-    return JSON.parse(text || "{}");
-  } catch {
-    return text;
-  }
-}

@@ -2,12 +2,19 @@ import { codeOf } from "../../runtime/for-extensions.ts";
 
 export const DELIVERY_MS = 10_000;
 
-/** Posts JSON. An error holds neither the URL nor the reply, since either may be a secret. */
-export async function post(url: string, body: object, key?: string): Promise<void> {
+/**
+ * Posts JSON. `id` lets the receiver drop a second try whose first had arrived. An error holds
+ * neither the URL nor the reply, since either may be a secret.
+ */
+export async function post(url: string, body: object, id: string, key?: string): Promise<void> {
   if (!/^https?:\/\//.test(url) || !URL.canParse(url)) throw new Error("its URL is not valid");
   const response = await fetch(url, {
     method: "POST",
-    headers: { "content-type": "application/json", ...(key && { authorization: `Bearer ${key}` }) },
+    headers: {
+      "content-type": "application/json",
+      "idempotency-key": id,
+      ...(key && { authorization: `Bearer ${key}` }),
+    },
     body: JSON.stringify(body),
     redirect: "manual",
     signal: AbortSignal.timeout(DELIVERY_MS),

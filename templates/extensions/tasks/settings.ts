@@ -3,6 +3,11 @@ import type { Provider } from "./model.ts";
 
 export type ProviderName = "anthropic" | "openai-compatible";
 
+export type WebhookFormat = "json" | "teams" | "google_chat";
+
+/** OpenAI's API, and several that follow it, refuse a request with more tools than this. */
+export const MOST_TOOLS = 128;
+
 /** `model`, `url` and `key` may hold a `${NAME}`. */
 export interface Agent {
   name: string;
@@ -33,6 +38,7 @@ export interface Task {
   retry_delay_seconds: number;
   timeout_seconds: number;
   webhook?: string;
+  webhook_format?: WebhookFormat;
   email?: string;
 }
 

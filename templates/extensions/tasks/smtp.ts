@@ -4,7 +4,7 @@ import { DELIVERY_MS } from "./post.ts";
 const IMPLICIT_TLS_PORT = 465;
 const LOOPBACK = ["localhost", "127.0.0.1", "::1"];
 
-export const smtp: Mailer = async (settings, email) => {
+export const smtp: Mailer = async (settings, email, id) => {
   const { createTransport } = await import("nodemailer");
   const host = settings.text("smtp_host");
   const port = settings.integer("smtp_port");
@@ -22,6 +22,8 @@ export const smtp: Mailer = async (settings, email) => {
     greetingTimeout: DELIVERY_MS,
     socketTimeout: DELIVERY_MS,
   });
-  const { rejected } = await transport.sendMail(email);
+  // Mailboxes recognise a repeated message by its Message-ID.
+  const domain = /@([\w.-]+)>?\s*$/.exec(email.from)?.[1] ?? "localhost";
+  const { rejected } = await transport.sendMail({ ...email, messageId: `<${id}@${domain}>` });
   return rejected.length > 0 ? `sent, but not to ${rejected.join(", ")}` : "sent";
 };

@@ -1,10 +1,11 @@
+import type { Agent } from "node:http";
 import { ROOT_CONTEXT, SpanKind, SpanStatusCode } from "@opentelemetry/api";
 import { W3CTraceContextPropagator } from "@opentelemetry/core";
 import { OTLPTraceExporter } from "@opentelemetry/exporter-trace-otlp-http";
 import { resourceFromAttributes } from "@opentelemetry/resources";
 import { BasicTracerProvider, BatchSpanProcessor } from "@opentelemetry/sdk-trace-base";
 import type { Extension } from "../../runtime/for-extensions.ts";
-import { messageOf } from "../../runtime/for-extensions.ts";
+import { agentFor, messageOf } from "../../runtime/for-extensions.ts";
 
 const HEADER = {
   keys: () => ["traceparent"],
@@ -17,18 +18,24 @@ export function tracing({ endpoint, token }: { endpoint: string; token?: string 
   return ({ config, environment, pipeline, log }) => {
     environment.protectIn(token);
     let url: string;
+    let agent: Agent | undefined;
     try {
       url = new URL(environment.resolve(endpoint).replace(/(\/v1\/traces)?\/*$/, "/v1/traces"))
         .href;
+      agent = agentFor(new URL(url));
     } catch (error) {
       log(`no traces are sent: ${messageOf(error)}`);
       return {};
     }
     const headers = async (): Promise<Record<string, string>> =>
       token ? { authorization: `Bearer ${environment.resolve(token)}` } : {};
+    const routed = agent;
+    const httpAgentOptions = routed && (() => routed);
     const provider = new BasicTracerProvider({
       resource: resourceFromAttributes({ "service.name": `${config.stack}-mcp` }),
-      spanProcessors: [new BatchSpanProcessor(new OTLPTraceExporter({ url, headers }))],
+      spanProcessors: [
+        new BatchSpanProcessor(new OTLPTraceExporter({ url, headers, httpAgentOptions })),
+      ],
     });
     const tracer = provider.getTracer("gen-stack");
     const propagator = new W3CTraceContextPropagator();

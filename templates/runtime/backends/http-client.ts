@@ -5,6 +5,7 @@ import type { Settings } from "../environment/settings.ts";
 import { parseExactJson } from "../results/exact-json.ts";
 import { HttpError, notJson, redirected, tooLarge } from "./http-errors.ts";
 import { type ChunkListener, exchange, type HttpReply } from "./http-exchange.ts";
+import { agentFor } from "./route.ts";
 
 const LARGEST_REPLY = 32 * 1024 * 1024;
 const MOST_REDIRECTS = 3;
@@ -112,7 +113,7 @@ export function createHttpClient(settings: Settings, options: HttpOptions = {}):
         ...(tenant && { "x-scope-orgid": tenant }),
       },
       target: url.pathname + url.search,
-      agent: secure ? agents.tls : agents.plain,
+      agent: agentFor(url) ?? (secure ? agents.tls : agents.plain),
       tls: secure ? { ca: options.defaultCa?.(), ...settings.tls(true) } : undefined,
       maxBytes: request.maxBytes ?? LARGEST_REPLY,
       decompress: !request.raw && method !== "HEAD",

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { codeOf, ToolError } from "../define/errors.ts";
+import { codeOf, messageOf, ToolError } from "../define/errors.ts";
 import { Redactor } from "./redactor.ts";
 import { referencesIn, replaceReferences } from "./references.ts";
 
@@ -46,6 +46,25 @@ export class Environment {
     }
     if (value && this.#secretNames.has(name)) this.redactor.add(value);
     return value || undefined;
+  }
+
+  /**
+   * Throws unless each variable in `MCP_REQUIRED_VARIABLES` has a usable value. A pod that stops at
+   * once never becomes ready, so a rollout keeps the working one.
+   */
+  requireListed(): void {
+    const names = this.raw("MCP_REQUIRED_VARIABLES")?.match(/\w+/g) ?? [];
+    const faults = names.flatMap((name) => {
+      try {
+        return this.read(name) === undefined ? `The variable ${name} is not set.` : [];
+      } catch (error) {
+        return messageOf(error);
+      }
+    });
+    if (faults.length === 0) return;
+    throw new Error(
+      `${faults.join(" ")} Correct the server's Secret; gen-stack secrets writes it.`,
+    );
   }
 
   resolve(text: string): string {

@@ -5,6 +5,7 @@ category: delivery
 protocol: https
 host: argocd-server.{namespace}.svc.cluster.local
 port: 443
+pod_ports: [8080]
 prefix: argocd_
 images: [argocd]
 keywords: [argocd, argo, gitops, sync, deploy]

@@ -3,6 +3,7 @@ title: Grafana
 category: dashboard
 protocol: http
 port: 3000
+pod_ports: [3000]
 prefix: grafana_
 images: [grafana, grafana-oss, grafana-enterprise]
 image_defaults:

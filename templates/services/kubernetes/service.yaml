@@ -4,6 +4,7 @@ category: platform
 protocol: https
 host: kubernetes.default.svc
 port: 443
+pod_ports: [6443]
 prefix: kubectl_
 images: [kube-apiserver]
 keywords: [kubernetes, kubectl, k8s, pod, deploy, namespace]

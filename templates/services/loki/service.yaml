@@ -3,6 +3,7 @@ title: Loki
 category: logs
 protocol: http
 port: 3100
+pod_ports: [3100, 8080]
 prefix: loki_
 images: [loki]
 keywords: [loki, logql, log]

@@ -3,6 +3,7 @@ title: Prometheus
 category: metrics
 protocol: http
 port: 9090
+pod_ports: [9090]
 prefix: prom_
 images: [prometheus]
 keywords: [prometheus, promql, metric, alert, cpu, memory]

@@ -34,7 +34,7 @@ it("bundles only the clients that a stack uses", async () => {
   const within = (code) => Object.keys(MARKS).filter((name) => code.includes(MARKS[name]));
   const bundled = async (stack) => {
     const planned = plan(stack).plan;
-    return within(Buffer.from(await bundleServer(planned, renderStack(planned))));
+    return within(Buffer.from((await bundleServer(planned, renderStack(planned))).code));
   };
   const parts = {
     model: agent({ agent_ai_provider: "openai-compatible" }),

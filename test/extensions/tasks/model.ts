@@ -5,7 +5,7 @@ export const MODEL_KEY = "model-key-0123456789";
 /**
  * A model on loopback that speaks both providers' formats, and answers 400 to a conversation that
  * they would reject. `script(turn)` gives `{text, calls: [[name, input]], cut, tokens}`, or an
- * error as `{status, headers}`.
+ * error as `{status, headers}`. `ending` replaces the reason why the reply ended.
  */
 export async function startModel(script) {
   const model = { script, turns: [] };
@@ -15,7 +15,7 @@ export async function startModel(script) {
     const { system, prompt, tools, asked, answers, ending } = format.read(request);
     const task = /scheduled task (\S+)/.exec(system)[1];
     const results = answers.map(({ text }) => JSON.parse(text));
-    const turn = { task, prompt, tools, answers, results, headers, request };
+    const turn = { task, path, prompt, tools, answers, results, headers, request };
     model.turns.push(turn);
     const paired = `${asked}` === `${answers.map(({ id }) => id)}` && ending !== "assistant";
     const valid = paired && request.tools?.length !== 0;
@@ -30,6 +30,13 @@ export async function startModel(script) {
     response.end(JSON.stringify(format.error(ERRORS[reply.status] ?? "api_error", reply.message)));
   });
   return Object.assign(model, { url: server.url });
+}
+
+/** Makes a script answer as a reasoning model does, whose tools work only on the Responses API. */
+export function reasoning(script) {
+  const message =
+    "Function tools with reasoning_effort are not supported in /v1/chat/completions. To use function tools, use /v1/responses or set reasoning_effort to 'none'.";
+  return (turn) => (turn.path === "/v1/responses" ? script(turn) : { status: 400, message });
 }
 
 /** A script that gives these replies in turn, and then the last one again. */
@@ -61,7 +68,7 @@ const FORMATS = {
         ending: messages.at(-1).role,
       };
     },
-    write: ({ text, calls, cut, tokens }, model) => ({
+    write: ({ text, calls, cut, tokens, ...more }, model) => ({
       id: "msg_1",
       type: "message",
       role: "assistant",
@@ -71,6 +78,7 @@ const FORMATS = {
         ...calls.map((call) => ({ type: "tool_use", ...call })),
       ],
       stop_reason: cut ? "max_tokens" : calls.length > 0 ? "tool_use" : "end_turn",
+      ...("ending" in more && { stop_reason: more.ending }),
       stop_sequence: null,
       usage: tokens ? { input_tokens: tokens[0], output_tokens: tokens[1] } : undefined,
     }),
@@ -90,13 +98,14 @@ const FORMATS = {
         ending: messages.at(-1).role,
       };
     },
-    write({ text = null, calls, cut, tokens }, model) {
+    write({ text = null, calls, cut, tokens, ...more }, model) {
       const tool_calls = calls.map(({ id, name, input }) => {
         const json = typeof input === "string" ? input : JSON.stringify(input);
         return { id, type: "function", function: { name, arguments: json } };
       });
       const message = { role: "assistant", content: text, ...(calls.length > 0 && { tool_calls }) };
-      const finish_reason = cut ? "length" : calls.length > 0 ? "tool_calls" : "stop";
+      const usual = cut ? "length" : calls.length > 0 ? "tool_calls" : "stop";
+      const finish_reason = "ending" in more ? more.ending : usual;
       return {
         id: "chatcmpl-1",
         object: "chat.completion",
@@ -104,6 +113,43 @@ const FORMATS = {
         model,
         choices: [{ index: 0, message, finish_reason }],
         usage: tokens ? { prompt_tokens: tokens[0], completion_tokens: tokens[1] } : undefined,
+      };
+    },
+    error: (type, message = type) => ({ error: { message, type, param: null, code: null } }),
+  },
+  "/v1/responses": {
+    read({ instructions, input, tools = [] }) {
+      // Each reply starts with its reasoning, which must come back with the calls that follow it.
+      const last = input.slice(input.findLastIndex((item) => item.encrypted_content));
+      const ofType = (type) => last.filter((item) => item.type === type);
+      return {
+        system: instructions,
+        prompt: input[0].content,
+        tools: tools.filter(({ strict }) => strict === false).map(({ name }) => name),
+        asked: ofType("function_call").map(({ call_id }) => call_id),
+        answers: ofType("function_call_output").map((each) => {
+          return { id: each.call_id, text: each.output };
+        }),
+        ending: input.at(-1).role,
+      };
+    },
+    write({ text, calls, cut, tokens, ...more }, model) {
+      const content = [{ type: "output_text", text, annotations: [] }];
+      return {
+        id: "resp_1",
+        object: "response",
+        model,
+        status: "ending" in more ? more.ending : cut ? "incomplete" : "completed",
+        incomplete_details: cut ? { reason: "max_output_tokens" } : null,
+        output: [
+          { type: "reasoning", id: "rs_1", summary: [], encrypted_content: "sealed" },
+          ...(text ? [{ type: "message", id: "msg_1", role: "assistant", content }] : []),
+          ...calls.map(({ id, name, input }) => {
+            const json = typeof input === "string" ? input : JSON.stringify(input);
+            return { type: "function_call", id: `fc_${id}`, call_id: id, name, arguments: json };
+          }),
+        ],
+        usage: tokens ? { input_tokens: tokens[0], output_tokens: tokens[1] } : undefined,
       };
     },
     error: (type, message = type) => ({ error: { message, type, param: null, code: null } }),

@@ -103,3 +103,48 @@ it("mails through an HTTP API", async () => {
   });
   expect(mails).toEqual([]);
 });
+
+it("gives both tries at one email the same idempotency key", async () => {
+  const api = await startFakeHttp((_, response) => {
+    response.writeHead(api.requests.length === 1 ? 502 : 200).end();
+  });
+  const mail = { email_provider: "http", email_http_url: api.url };
+  const { id } = await (await start(undefined, { mail })).server.run("job");
+  expect(api.requests.map(({ headers }) => headers["idempotency-key"])).toEqual([id, id]);
+});
+
+it("takes a mail's Message-ID from the run", async () => {
+  const { server, mails } = await start();
+  const { id } = await server.run("job");
+  expect(mails[0].raw).toContain(`<${id}@example.com>`);
+});
+
+const WORDS = "[a](http://b) <users/all>";
+const paragraph = (text) => ({
+  type: "RichTextBlock",
+  inlines: [expect.objectContaining({ type: "TextRun", text })],
+});
+
+it.each([
+  ["google_chat", { text: "[s] job succeeded\n[a](http://b) <\u200busers/all>" }],
+  [
+    "teams",
+    {
+      type: "message",
+      attachments: [
+        {
+          contentType: "application/vnd.microsoft.card.adaptive",
+          content: expect.objectContaining({
+            type: "AdaptiveCard",
+            body: [paragraph("[s] job succeeded"), paragraph(WORDS)],
+          }),
+        },
+      ],
+    },
+  ],
+])("posts only what %s takes, with a model's words as text", async (format, payload) => {
+  const mail = { notify_webhook_format: format };
+  const { server, world } = await start(() => ({ text: WORDS }), { mail });
+  await server.run("job");
+  expect(world.hooks()).toEqual([payload]);
+});

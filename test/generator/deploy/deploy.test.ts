@@ -24,7 +24,7 @@ it.each([
     inNamespace("data"),
     7000,
   ],
-  [{ type: "prometheus", attributes: { url: "https://p.watch.svc/x" } }, inNamespace("watch"), 443],
+  [{ type: "s3", attributes: { url: "https://p.watch.svc/x" } }, inNamespace("watch"), 443],
   [{ type: "prometheus", attributes: { url: "${URL}" } }, inNamespace("it"), 9090],
   [
     { type: "postgres", is_external: true, egress_cidrs: ["10.0.8.0/24"] },
@@ -63,6 +63,7 @@ it("hardens the pod, and mounts its secrets as files", () => {
     containers: [{ securityContext: { readOnlyRootFilesystem: true } }],
   });
   expect(container(shop("db")).env.map(({ name }) => name)).toEqual([
+    "MCP_REQUIRED_VARIABLES",
     "DB_PASSWORD_FILE",
     "MCP_API_KEY_FILE",
     "DB_HOST",

@@ -47,6 +47,8 @@ function governed() {
       origins: ["https://a.example.com"],
       client_namespaces: ["agents"],
       tool_search: true,
+      dns: { namespace: "openshift-dns", ports: [5353] },
+      proxy: { url: "http://squid.net.svc:3128", no_proxy: "example.com" },
     },
   };
   return { ...accessOf(stack), policy: ["rule"], templates: [{ name: "flags", digest: "00" }] };

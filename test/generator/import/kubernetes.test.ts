@@ -59,3 +59,28 @@ it("lists the resources that it left out, and does not link a server with no Ser
     /Service cache selects no.*Ingress front.*cache has no Service/s,
   );
 });
+
+it.each([
+  [{ port: 80, targetPort: 9090 }, {}, 80, [9090]],
+  [{ port: 9090, targetPort: "auth" }, {}, 9090, [8443]],
+  [{ port: 9090 }, {}, 9090, undefined],
+  [{ port: 80, targetPort: 9090 }, { clusterIP: "None" }, 9090, undefined],
+])("records the pods behind the Service port %j %j", async (port, more, reached, egress_ports) => {
+  const labels = { "app.kubernetes.io/name": "metrics", tier: "true" };
+  const containers = [
+    { name: "metrics", image: "prom/prometheus" },
+    { name: "guard", image: "guard", ports: [{ name: "auth", containerPort: 8443 }] },
+  ];
+  const items = [
+    { kind: "Pod", metadata: { name: "metrics", labels }, spec: { containers } },
+    {
+      kind: "Service",
+      metadata: { name: "m" },
+      spec: { selector: labels, ports: [port], ...more },
+    },
+  ].map((item) => JSON.stringify({ apiVersion: "v1", ...item }));
+  const { components, diagnostics } = await imported({ "all.yaml": items.join("\n---\n") });
+  const { attributes, ...metrics } = components.metrics;
+  expect([new URL(attributes.url).port || "80", diagnostics]).toEqual([`${reached}`, []]);
+  expect([metrics.egress_ports, metrics.egress_pods]).toEqual([egress_ports, labels]);
+});
