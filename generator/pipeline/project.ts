@@ -13,16 +13,15 @@ import { suggest } from "../foundation/diagnostics/suggest.ts";
 import type { Progress } from "../foundation/progress.ts";
 import { groupBy, sortedBy } from "../foundation/sorting.ts";
 import { readText } from "../foundation/yaml/read-text.ts";
-import { Source } from "../foundation/yaml/source.ts";
 import type { Catalog } from "./catalog/catalog.ts";
 import { catalogOf } from "./catalog/own-templates.ts";
 import { warnOfExpired } from "./plan/expiry.ts";
 import { planStack } from "./plan/plan.ts";
 import type { Plan } from "./plan/types.ts";
-import { findStackFiles, isApiDocument, STACKS } from "./stack/discover.ts";
-import type { Draft } from "./stack/draft.ts";
+import { findStackFiles, STACKS } from "./stack/discover.ts";
 import { SCHEMA_FILE } from "./stack/editor-schema.ts";
-import { defaultName, finishStacks, readDraft } from "./stack/read.ts";
+import { finishStacks } from "./stack/read.ts";
+import { readDrafts } from "./stack/read-all.ts";
 import { dnsName, type Stack } from "./stack/stack.ts";
 
 export interface ProjectOptions {
@@ -62,17 +61,8 @@ export async function inspectProject(options: ProjectOptions, now?: number): Pro
   const root = resolve(options.root ?? ".");
   if (!existsSync(root)) throw usageError(`The root ${root} does not exist.`, "Check --root.");
   const { catalog, diagnostics: ofTemplates } = await catalogOf(root);
-  const drafts: Draft[] = [];
-  const unreadable: { name: string; diagnostics: Diagnostic[] }[] = [];
-  for (const file of findStackFiles(root)) {
-    try {
-      const text = readText(join(root, file), file);
-      if (!isApiDocument(text)) drafts.push(readDraft(new Source(file, text), catalog));
-    } catch (error) {
-      if (!(error instanceof GenStackError)) throw error;
-      unreadable.push({ name: defaultName(file), diagnostics: error.diagnostics });
-    }
-  }
+  const textOf = (file: string): string => readText(join(root, file), file);
+  const { drafts, unreadable } = readDrafts(findStackFiles(root), textOf, catalog);
   const stacks = finishStacks(root, drafts);
   checkNames(stacks);
 

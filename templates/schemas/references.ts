@@ -115,7 +115,7 @@ export class Document {
       const key = step.replaceAll("~1", "/").replaceAll("~0", "~");
       value = childOf(value, key) ?? childOf(this.#followOnTheWay(value), key);
     }
-    if (value === undefined)
+    if (value === undefined || value === null)
       throw new Unsupported(`its $ref ${quote(reference)} points at nothing`);
     return value;
   }

@@ -1,11 +1,9 @@
-import { GenStackError } from "../../foundation/diagnostics/diagnostic.ts";
 import { Repository } from "../../foundation/git.ts";
 import { decodeText } from "../../foundation/yaml/read-text.ts";
-import { Source } from "../../foundation/yaml/source.ts";
 import type { Catalog } from "../../pipeline/catalog/catalog.ts";
-import { isApiDocument, STACKS } from "../../pipeline/stack/discover.ts";
-import type { Draft } from "../../pipeline/stack/draft.ts";
-import { defaultName, finishStacks, readDraft } from "../../pipeline/stack/read.ts";
+import { STACKS } from "../../pipeline/stack/discover.ts";
+import { finishStacks } from "../../pipeline/stack/read.ts";
+import { readDrafts } from "../../pipeline/stack/read-all.ts";
 import { MCP, type Stack } from "../../pipeline/stack/stack.ts";
 
 /** Matches the same files as `findStackFiles`: YAML, and not hidden. */
@@ -22,19 +20,11 @@ export interface Base {
 /** Reads the stacks at a commit. Errors and policy violations in them are ignored. */
 export function readBase(root: string, ref: string, catalog: Catalog): Base {
   const git = new Repository(root);
-  const drafts: Draft[] = [];
-  const unreadable = new Map<string, string[]>();
   const commit = git.commit(ref);
   const files = git.read(commit, STACKS, STACK_FILE);
-  for (const [file, bytes] of files) {
-    try {
-      const text = decodeText(bytes, file);
-      if (!isApiDocument(text)) drafts.push(readDraft(new Source(file, text), catalog));
-    } catch (error) {
-      if (!(error instanceof GenStackError)) throw error;
-      unreadable.set(defaultName(file), [file]);
-    }
-  }
+  const textOf = (file: string): string => decodeText(files.get(file) ?? Buffer.of(), file);
+  const { drafts, unreadable: unopened } = readDrafts([...files.keys()], textOf, catalog);
+  const unreadable = new Map(unopened.map(({ name, file }) => [name, [file]]));
   const stacks = finishStacks(root, drafts);
   drafts.forEach(({ name, file, source, sound }, index) => {
     const lost = Object.keys(file.components ?? {}).filter(

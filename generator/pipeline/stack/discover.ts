@@ -1,8 +1,12 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { join, posix } from "node:path";
+import { unescape as decode } from "node:querystring";
 import { failure } from "../../foundation/diagnostics/diagnostic.ts";
 
 export const STACKS = "stacks";
+
+const API_VERSION = /^["']?(openapi|swagger)["']?: +["']?\d/m;
+const FILE_REFERENCE = /\$ref["']?:\s*["']?([^"'#\n]{1,500}?\.ya?ml)\b/gi;
 
 /** The stack files under `stacks/`, relative to the root. Hidden files and folders are skipped. */
 export function findStackFiles(root: string, folder = STACKS): string[] {
@@ -28,7 +32,18 @@ export function findStackFiles(root: string, folder = STACKS): string[] {
     .sort();
 }
 
-/** Detects an OpenAPI document, which may be stored under `stacks/` but is not a stack file. */
-export function isApiDocument(text: string): boolean {
-  return /^["']?(openapi|swagger)["']?: +["']?\d/m.test(text) && !/^links:/m.test(text);
+/** The OpenAPI documents stored under `stacks/`, and the files that they refer to. None is a stack. */
+export function apiDocumentsAmong(texts: Map<string, string>): Set<string> {
+  const candidates = new Map([...texts].filter(([, text]) => !/^links:/m.test(text)));
+  const found = new Set(
+    [...candidates].flatMap(([file, text]) => (API_VERSION.test(text) ? file : [])),
+  );
+  // A Set's iterator also visits the files that are added on the way.
+  for (const file of found) {
+    for (const [, path = ""] of candidates.get(file)?.matchAll(FILE_REFERENCE) ?? []) {
+      const other = posix.join(posix.dirname(file), decode(path));
+      if (candidates.has(other)) found.add(other);
+    }
+  }
+  return found;
 }

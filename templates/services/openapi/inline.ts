@@ -1,12 +1,13 @@
 import type { Json } from "gen-stack/runtime";
-import { isNode, type Node, Unsupported } from "../../schemas/document.ts";
-import type { Document } from "../../schemas/references.ts";
+import { isNode, type Node, quote, Unsupported } from "../../schemas/document.ts";
+import { type Document, isReference } from "../../schemas/references.ts";
 
 const DEEPEST = 16;
 /** Schemas may be recursive, so their references are followed when they are read. */
 const SCHEMAS = ["schema", "items"];
 /** No tool is made from these, so a broken reference in one does no harm. */
 const UNUSED = /^(examples?|x-.*|callbacks|links|tags|externalDocs|responses)$/;
+const OPERATION_FIELDS = ["operationId", "parameters", "requestBody", "responses"];
 const PROSE = ["summary", "description"];
 
 /**
@@ -31,6 +32,9 @@ export function inline(document: Document, value: Json | undefined, depth = 0): 
 export function inlineOperation(document: Document, value: Json | undefined): Node {
   const operation = inline(document, value) ?? {};
   if (!isNode(operation)) throw new Unsupported("it is not an object");
+  if (isReference(value) && !OPERATION_FIELDS.some((field) => field in operation)) {
+    throw new Unsupported(`its $ref ${quote(value.$ref)} points at no operation`);
+  }
   const parameters = operation.parameters ?? [];
   if (!Array.isArray(parameters)) throw new Unsupported("its parameters are not a list");
   if (!isNode(operation.requestBody ?? {})) throw new Unsupported("its body is not an object");

@@ -2,6 +2,7 @@ import { readFileSync, symlinkSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
+import { validate } from "../../../generator/index.ts";
 import { createRepo } from "../../support/repo.ts";
 import { plan } from "../../support/stacks.ts";
 import { documentOf, read, STRING, stackOf, withBody } from "./support.ts";
@@ -71,6 +72,16 @@ it("reads hundreds of files that share a recursive schema", () => {
   expect(tools[0].input.body.properties.parent.description).toContain("Another tree.yaml");
 });
 
+it("takes no part of a document under stacks/ for a stack", async () => {
+  const { root } = createRepo({
+    "stacks/s.yaml": stackOf({ spec: "api/main.yaml" }),
+    "stacks/api/main.yaml": documentOf({ "/a": { $ref: "./paths/a.yaml" } }),
+    "stacks/api/paths/a.yaml": { delete: { $ref: "../by%20tag.yml#/it" } },
+    "stacks/api/by tag.yml": { it: BY_TAG },
+  });
+  expect(await validate({ root })).toMatchObject({ ok: true, stacks: ["s"], diagnostics: [] });
+});
+
 describe("a reference that may not be followed", () => {
   const outside = createRepo({ "op.yaml": BY_TAG });
   const repo = createRepo({
@@ -88,6 +99,8 @@ describe("a reference that may not be followed", () => {
     "broken.yaml": "a: [\n",
     "loop.yaml": { $ref: "loop.yaml" },
     "text.yaml": "words",
+    "empty.yaml": "",
+    "wrapped.yaml": { delete: BY_TAG },
   });
   symlinkSync(outside.path("op.yaml"), repo.path("out.yaml"));
   symlinkSync(".git", repo.path("inner"));
@@ -116,6 +129,8 @@ describe("a reference that may not be followed", () => {
     ["broken.yaml", "cannot be read (broken.yaml:"],
     ["loop.yaml", "circle"],
     ["text.yaml", "is not an object"],
+    ["empty.yaml", "points at nothing"],
+    ["wrapped.yaml", "points at no operation"],
   ])("such as %s leaves its operation without a tool", (reference, reason) => {
     const { tools, messages } = referring(reference);
     expect(tools.map(({ name }) => name)).toEqual(["api_get_a"]);
