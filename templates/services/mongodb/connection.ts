@@ -3,7 +3,8 @@ import { isIPv6 } from "node:net";
 import type { Call, Settings } from "gen-stack/runtime";
 import { type Db, MongoClient, type MongoClientOptions } from "mongodb";
 import { explainError, wasNeverSent } from "./errors.ts";
-import { toBson, toJson } from "./extended-json.ts";
+import { toBson, toNewDocument } from "./to-bson.ts";
+import { documentToJson, valueToJson } from "./to-json.ts";
 
 /** What every command of one call is sent with. */
 export interface CommandOptions {
@@ -18,8 +19,11 @@ const MOST_CONNECTIONS = 8;
 export class Connection {
   readonly settings: Settings;
 
+  // These need the driver, which is loaded only with this module.
   readonly toBson = toBson;
-  readonly toJson = toJson;
+  readonly toNewDocument = toNewDocument;
+  readonly documentToJson = documentToJson;
+  readonly valueToJson = valueToJson;
   #current: { client: MongoClient; login: string } | undefined;
 
   constructor(settings: Settings) {

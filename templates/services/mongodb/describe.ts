@@ -1,26 +1,27 @@
 import { invalidInput } from "gen-stack/runtime";
+import type { Document } from "mongodb";
 import { sampleFields } from "./documents.ts";
-import { type MongoCall, onCollection, type Target } from "./session.ts";
+import { type JsonObject, type MongoCall, onCollection, type Target } from "./session.ts";
 
 export function describeCollection(call: MongoCall, target: Target): Promise<object> {
   const name = target.collection;
+  const show = (raw: Document): JsonObject => call.client.documentToJson(raw, "plain");
   return onCollection(call, target, async (collection, options) => {
-    const listing = collection.db.listCollections({ name }, { ...options, nameOnly: false });
-    const [info] = await listing.toArray();
+    const raw = { ...options, raw: true };
+    const listing = collection.db.listCollections({ name }, { ...raw, nameOnly: false });
+    const [info] = (await listing.toArray()).map(show);
     if (!info) {
       throw invalidInput(`There is no collection ${name}.`, "List the collections; case matters.");
     }
     const stored = info.type !== "view";
-    const indexes = stored ? await collection.listIndexes(options).toArray() : [];
+    const indexes = stored ? (await collection.listIndexes(raw).toArray()).map(show) : [];
     const counts = info.type === "collection";
     return {
       name,
       type: info.type,
       estimated_documents: counts ? await collection.estimatedDocumentCount(options) : undefined,
-      options: call.client.toJson(info.options ?? {}),
-      indexes: indexes.map(({ v: _version, ns: _namespace, ...index }) =>
-        call.client.toJson(index),
-      ),
+      options: info.options ?? {},
+      indexes: indexes.map(({ v: _version, ns: _namespace, ...index }) => index),
       ...(await sampleFields(collection, options)),
     };
   });

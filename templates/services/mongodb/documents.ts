@@ -1,15 +1,16 @@
 import { type Json, takeWithin } from "gen-stack/runtime";
 import type { AbstractCursor, Collection, Document } from "mongodb";
 import type { CommandOptions } from "./connection.ts";
-import type { MongoCall } from "./session.ts";
+import type { JsonObject, MongoCall } from "./session.ts";
 
-/** Numbers and patterns keep their BSON types, so that nothing is rounded on the way. */
-export const EXACT = { promoteValues: false, bsonRegExp: true } as const;
+/** Numbers and patterns keep their BSON types. */
+const EXACT = { promoteValues: false, bsonRegExp: true } as const;
 
 const SAMPLE_SIZE = 50;
 const DEEPEST_FIELD = 4;
+const LARGE_NUMBER_AS_TEXT = /(?<!"\$number\w+":)"(-?[1-9]\d{15,18})"(?!:)/;
 
-/** Reads no further than one result can show, and closes the cursor on the server. */
+/** Reads a `raw` cursor no further than one result can show, and closes it on the server. */
 export async function firstDocuments(
   { client, limits }: MongoCall,
   cursor: AbstractCursor<Document>,
@@ -18,7 +19,7 @@ export async function firstDocuments(
   const read: Json[] = [];
   let bytes = 0;
   for await (const document of cursor) {
-    const json = client.toJson(document);
+    const json = client.documentToJson(document);
     const full = read.length === limit || bytes > limits.result_bytes;
     read.push(json);
     if (full) break;
@@ -26,6 +27,15 @@ export async function firstDocuments(
   }
   const documents = takeWithin(read.slice(0, limit), limits);
   return { documents, truncated: documents.length < read.length };
+}
+
+/** For a query that matched nothing: says so if a 64-bit number in it was sent as a string. */
+export function longAdvice(query: JsonObject | JsonObject[] = {}): { note?: string } {
+  const [, digits] = LARGE_NUMBER_AS_TEXT.exec(JSON.stringify(query)) ?? [];
+  if (!digits) return {};
+  return {
+    note: `"${digits}" matches only a string. For the number, write {"$numberLong": "${digits}"}.`,
+  };
 }
 
 /** The fields of a collection's first documents, each with the types that it has there. */

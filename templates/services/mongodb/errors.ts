@@ -46,13 +46,16 @@ export function explainError(error: unknown): unknown {
   if (error instanceof Error && wasInterrupted(error)) {
     return new Error(`the connection was terminated (${error.message})`);
   }
-  if (!(error instanceof MongoServerError) || typeof error.code !== "number") return error;
+  if (!(error instanceof MongoServerError)) return error;
+  // The code is an Int32 in a reply whose values are not promoted.
+  const code = Number(error.code);
+  if (Number.isNaN(code)) return error;
   const bulk = error instanceof MongoBulkWriteError ? error : undefined;
   // A plain Error makes the pipeline warn that the write may have taken effect.
   if (error instanceof MongoWriteConcernError || bulk?.result.getWriteConcernError()) {
     return new Error(`too few members confirmed the write (${error.message})`);
   }
   const done = bulk?.insertedCount ? ` The first ${bulk.insertedCount} were inserted.` : "";
-  const advice = ADVICE[error.code] ?? { next: "Correct the arguments as the message says." };
-  return new ToolError(`MongoDB: ${error.message} (code ${error.code}).${done}`, advice);
+  const advice = ADVICE[code] ?? { next: "Correct the arguments as the message says." };
+  return new ToolError(`MongoDB: ${error.message} (code ${code}).${done}`, advice);
 }

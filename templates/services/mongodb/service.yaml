@@ -7,7 +7,7 @@ prefix: mongo_
 images: [mongo, mongodb, mongodb-community-server, percona-server-mongodb]
 client_programs: [mongosh]
 keywords: [mongodb, mongo, collection]
-tested_against: MongoDB 8.3 as a single server, with a password and TLS.
+tested_against: MongoDB 8.3 as a single server, with a password and TLS, and compared with mongosh.
 
 attributes:
   database:

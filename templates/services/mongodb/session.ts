@@ -1,6 +1,7 @@
 import { type Call, type Json, refusal } from "gen-stack/runtime";
 import type { Collection, Document } from "mongodb";
 import type { CommandOptions, Connection } from "./connection.ts";
+import { checkOrder, type Role } from "./key-order.ts";
 
 export type MongoCall = Call<Connection>;
 export type JsonObject = Record<string, Json>;
@@ -46,7 +47,8 @@ export function onCollection<T>(
 }
 
 /** An agent's filter, stage or document as BSON, if nothing in it writes elsewhere or runs code. */
-export function checked(call: MongoCall, document: JsonObject = {}): Document {
+export function checked(call: MongoCall, document: JsonObject | undefined, role: Role): Document {
+  if (document === undefined) return {};
   const pending: Json[] = [document];
   for (const value of pending) {
     if (typeof value !== "object" || value === null) continue;
@@ -60,5 +62,6 @@ export function checked(call: MongoCall, document: JsonObject = {}): Document {
       pending.push(inner);
     }
   }
+  checkOrder(document, role);
   return call.client.toBson(document);
 }

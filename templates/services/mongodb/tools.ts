@@ -1,10 +1,10 @@
-import { defineTool, invalidInput, LIMIT, PAGING, page } from "gen-stack/runtime";
+import { defineTool, LIMIT, PAGING, page } from "gen-stack/runtime";
 import { mongodb } from "./client.ts";
 import { describeCollection } from "./describe.ts";
-import { EXACT, firstDocuments } from "./documents.ts";
 import { listCollections, listDatabases } from "./inspection.ts";
-import { checked, chooseDatabase, type JsonObject, onCollection } from "./session.ts";
-import { guardStages } from "./stages.ts";
+import { aggregate, count, find } from "./reads.ts";
+import { chooseDatabase } from "./session.ts";
+import { insert, remove, update } from "./writes.ts";
 
 const DATABASE = {
   type: "string",
@@ -22,18 +22,10 @@ const FILTER = {
   type: "object",
   description:
     'A query in Extended JSON, such as {"_id": {"$oid": "…"}} or ' +
-    '{"at": {"$gte": {"$date": "2025-03-01T00:00:00Z"}}}.',
+    '{"at": {"$gte": {"$date": "2025-03-01T00:00:00Z"}}}. A 64-bit integer is {"$numberLong": "…"}.',
 } as const;
 
 const MANY = { type: "boolean", description: "Every match, not only the first." } as const;
-
-function requireFilter(filter: JsonObject): JsonObject {
-  if (Object.keys(filter).length > 0) return filter;
-  throw invalidInput(
-    "An empty filter matches every document.",
-    'If you mean that, write {"_id": {"$exists": true}}.',
-  );
-}
 
 export const mongoListDatabases = defineTool(mongodb, {
   name: "mongo_list_databases",
@@ -89,23 +81,14 @@ export const mongoFind = defineTool(mongodb, {
     projection: { type: "object", description: 'The fields to return, such as {"status": 1}.' },
     sort: {
       type: "object",
-      additionalProperties: { type: "integer", minimum: -1, maximum: 1 },
-      description: '1 for ascending and -1 for descending, such as {"at": -1}.',
+      description:
+        '1 for ascending and -1 for descending, such as {"at": -1}. If a key is a whole number, ' +
+        'add the order: {"name": 1, "2024": 1, "$keyOrder": ["name", "2024"]}.',
     },
     ...PAGING,
   },
   required: ["collection"],
-  async handler({ offset = 0, ...input }, call) {
-    const limit = input.limit ?? call.limits.rows;
-    const filter = checked(call, input.filter);
-    const projection = checked(call, input.projection);
-    const window = { sort: checked(call, input.sort), skip: offset, limit: limit + 1 };
-    const found = await onCollection(call, input, (collection, options) => {
-      const cursor = collection.find(filter, { ...options, ...EXACT, ...window, projection });
-      return firstDocuments(call, cursor, limit);
-    });
-    return { ...found, ...(found.truncated && { next_offset: offset + found.documents.length }) };
-  },
+  handler: (input, call) => find(call, input),
 });
 
 export const mongoCount = defineTool(mongodb, {
@@ -117,12 +100,7 @@ export const mongoCount = defineTool(mongodb, {
   access: "read",
   input: { ...TARGET, filter: FILTER },
   required: ["collection"],
-  async handler(input, call) {
-    const filter = checked(call, input.filter);
-    return onCollection(call, input, async (collection, options) => ({
-      count: await collection.countDocuments(filter, options),
-    }));
-  },
+  handler: (input, call) => count(call, input),
 });
 
 export const mongoAggregate = defineTool(mongodb, {
@@ -142,17 +120,7 @@ export const mongoAggregate = defineTool(mongodb, {
     limit: LIMIT,
   },
   required: ["collection", "pipeline"],
-  async handler(input, call) {
-    const limit = input.limit ?? call.limits.rows;
-    const stages = input.pipeline.map((stage) => checked(call, stage));
-    guardStages(call, input.pipeline);
-    const found = await onCollection(call, input, (collection, options) => {
-      const cursor = collection.aggregate(stages, { ...options, ...EXACT, batchSize: limit + 1 });
-      return firstDocuments(call, cursor, limit);
-    });
-    const next = "More documents exist. Raise limit, or page with $sort and $skip.";
-    return { ...found, ...(found.truncated && { next }) };
-  },
+  handler: (input, call) => aggregate(call, input),
 });
 
 export const mongoInsert = defineTool(mongodb, {
@@ -171,18 +139,11 @@ export const mongoInsert = defineTool(mongodb, {
       minItems: 1,
       maxItems: 1000,
       items: { type: "object" },
-      description: "In Extended JSON.",
+      description: 'In Extended JSON. A 64-bit integer is {"$numberLong": "…"}.',
     },
   },
   required: ["collection", "documents"],
-  async handler(input, call) {
-    const documents = input.documents.map(call.client.toBson);
-    const result = await onCollection(call, input, (collection, options) =>
-      collection.insertMany(documents, options),
-    );
-    const ids = call.client.toJson(Object.values(result.insertedIds));
-    return { inserted: result.insertedCount, ids };
-  },
+  handler: (input, call) => insert(call, input),
 });
 
 export const mongoUpdate = defineTool(mongodb, {
@@ -197,26 +158,17 @@ export const mongoUpdate = defineTool(mongodb, {
   input: {
     ...TARGET,
     filter: FILTER,
-    update: { type: "object", description: 'Operators, such as {"$set": {"status": "paid"}}.' },
+    update: {
+      anyOf: [{ type: "object" }, { type: "array", items: { type: "object" } }],
+      description:
+        'Operators, such as {"$set": {"status": "paid"}}, or a pipeline, such as ' +
+        '[{"$set": {"total": {"$add": ["$net", "$tax"]}}}].',
+    },
     many: MANY,
     upsert: { type: "boolean", description: "Insert a document if none matches." },
   },
   required: ["collection", "filter", "update"],
-  async handler({ many, upsert = false, ...input }, call) {
-    const filter = checked(call, requireFilter(input.filter));
-    const update = checked(call, input.update);
-    if (!Object.keys(update)[0]?.startsWith("$")) {
-      throw invalidInput("update holds no operator.", 'Put the fields inside {"$set": {…}}.');
-    }
-    const result = await onCollection(call, input, (collection, options) =>
-      collection[many ? "updateMany" : "updateOne"](filter, update, { ...options, upsert }),
-    );
-    return {
-      matched: result.matchedCount,
-      modified: result.modifiedCount,
-      ...(result.upsertedCount > 0 && { upserted_id: call.client.toJson(result.upsertedId) }),
-    };
-  },
+  handler: (input, call) => update(call, input),
 });
 
 export const mongoDelete = defineTool(mongodb, {
@@ -230,11 +182,5 @@ export const mongoDelete = defineTool(mongodb, {
   idempotent: false,
   input: { ...TARGET, filter: FILTER, many: MANY },
   required: ["collection", "filter"],
-  async handler(input, call) {
-    const filter = checked(call, requireFilter(input.filter));
-    const result = await onCollection(call, input, (collection, options) =>
-      collection[input.many ? "deleteMany" : "deleteOne"](filter, options),
-    );
-    return { deleted: result.deletedCount };
-  },
+  handler: (input, call) => remove(call, input),
 });

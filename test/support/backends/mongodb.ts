@@ -43,7 +43,7 @@ export async function startMongodb({ certificates } = {}) {
   const admin = await MongoClient.connect(url, { auth: ADMIN });
 
   /** Runs a file under mongosh as the administrator, as a generated grant's header says to. */
-  function applyGrant(file, env) {
+  function runScript(file, env) {
     const mongosh = installed("mongosh", "node_modules/.bin/mongosh");
     const home = serverFolder();
     writeFileSync(join(home, "mongosh.conf"), OFFLINE);
@@ -63,7 +63,15 @@ export async function startMongodb({ certificates } = {}) {
     await admin.close();
     await server.stop(signal);
   }
-  return { process: server, port, admin, applyGrant, stop, restart: server.restart };
+  return {
+    process: server,
+    port,
+    admin,
+    runScript,
+    applyGrant: runScript,
+    stop,
+    restart: server.restart,
+  };
 }
 
 function tlsArguments({ ca, server }, folder) {
