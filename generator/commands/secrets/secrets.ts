@@ -9,7 +9,7 @@ import { ignoredAmong } from "../../foundation/git-ignore.ts";
 import type { Plan } from "../../pipeline/plan/types.ts";
 import { credentialScope } from "../../pipeline/plan/variables.ts";
 import { loadProject, NO_STACKS } from "../../pipeline/project.ts";
-import { defaultRecipients } from "./age.ts";
+import { defaultRecipients, pluginOf, publicKeyOf } from "./age.ts";
 import { printDotenv } from "./dotenv.ts";
 import { printYaml, toSecret } from "./kubernetes-secret.ts";
 import { encryptDotenv, encryptSecret } from "./sops-write.ts";
@@ -50,12 +50,30 @@ export async function secrets(options: SecretsOptions): Promise<SecretsReport> {
   if (plain) {
     return { ...counts, recipients: [], text: secret ? printYaml(secret) : printDotenv(values) };
   }
-  const recipients =
-    source.recipients.length > 0 ? source.recipients : await defaultRecipients(process.env);
+  const inherited = source.recipients.filter((recipient) => !pluginOf(recipient));
+  const recipients = inherited.length > 0 ? inherited : await defaultRecipients(process.env);
   const text = await (secret
     ? encryptSecret(secret, recipients)
     : encryptDotenv(values, recipients));
-  return { ...counts, recipients, text };
+  return {
+    ...counts,
+    diagnostics: [...counts.diagnostics, ...warnOfLeftOut(source)],
+    recipients: recipients.flatMap((recipient) => publicKeyOf(recipient) ?? []),
+    text,
+  };
+}
+
+function warnOfLeftOut({ file, recipients, otherKeys = [] }: VariableFile): Diagnostic[] {
+  const plugins = recipients.flatMap((recipient) => pluginOf(recipient) ?? []);
+  const kinds = new Set([...otherKeys, ...plugins.map((name) => `age-plugin-${name}`)]);
+  if (kinds.size === 0) return [];
+  return [
+    warning(
+      `The output is not encrypted for this file's keys of the kind ${[...kinds].join(", ")}.`,
+      "Add them to the output with sops updatekeys.",
+      file,
+    ),
+  ];
 }
 
 function warnOfExposed(file: string, { recipients }: VariableFile): Diagnostic[] {

@@ -1,15 +1,17 @@
+import { isUtf8 } from "node:buffer";
 import type { Scalar } from "yaml";
 import { isRecord, type Json } from "../../../templates/runtime/for-generator.ts";
 import { asText, type Tree, toValue } from "../../foundation/yaml/values.ts";
 import { lineError } from "./dotenv.ts";
 import { ENCRYPTED } from "./sops-cipher.ts";
-import { decryptLeaves } from "./sops-decrypt.ts";
+import { decryptLeaves, NOT_TEXT } from "./sops-decrypt.ts";
 import type { Leaf } from "./sops-rule.ts";
 
 /** The content of a file, with every scalar as text, and whom it was encrypted for. */
 export interface Opened {
   documents: Json[];
   recipients: string[];
+  otherKeys?: string[];
 }
 
 interface TreeLeaf extends Leaf {
@@ -29,11 +31,11 @@ export async function openTrees(
   for (const tree of trees) tree.entries?.delete("sops");
   const leaves = trees.flatMap((tree) => leavesOf(tree, []));
   const known = isRecord(metadata) ? metadata : {};
-  const { texts, recipients } = await decryptLeaves(leaves, known, file, env);
+  const { texts, ...keys } = await decryptLeaves(leaves, known, file, env);
   const plain = new Map([...texts].map(([{ scalar }, text]) => [scalar, text ?? null]));
   const read = (scalar: Scalar): Json =>
-    plain.has(scalar) ? (plain.get(scalar) ?? null) : asText(scalar);
-  return { documents: trees.map((tree) => toValue(tree, read)), recipients };
+    plain.has(scalar) ? (plain.get(scalar) ?? null) : clearText(scalar);
+  return { documents: trees.map((tree) => toValue(tree, read)), ...keys };
 }
 
 /** SOPS has a dotenv dialect of its own: no quotes, no `export`, and `\n` for a line break. */
@@ -59,12 +61,12 @@ export async function openDotenv(
     else leaves.push({ path: [name], text: value });
   }
   const known = { ...Object.fromEntries(metadata), age: [...age.values()] };
-  const { texts, recipients } = await decryptLeaves(leaves, known, file, env);
+  const { texts, ...keys } = await decryptLeaves(leaves, known, file, env);
   const entries = leaves.map((leaf) => [
     leaf.path[0],
     texts.has(leaf) ? texts.get(leaf) : leaf.text,
   ]);
-  return { documents: [Object.fromEntries(entries)], recipients };
+  return { documents: [Object.fromEntries(entries)], ...keys };
 }
 
 function leavesOf(tree: Tree, path: string[]): TreeLeaf[] {
@@ -73,11 +75,19 @@ function leavesOf(tree: Tree, path: string[]): TreeLeaf[] {
     return [...tree.entries].flatMap(([key, entry]) => leavesOf(entry.tree, [...path, key]));
   }
   const { scalar } = tree;
-  return scalar && scalar.value !== null ? [{ path, scalar, text: hashedForm(scalar) }] : [];
+  if (!scalar || scalar.value === null) return [];
+  const bytes = Buffer.isBuffer(scalar.value) ? scalar.value : undefined;
+  return [{ path, scalar, text: hashedForm(scalar), bytes }];
+}
+
+function clearText(scalar: Scalar): Json {
+  if (!Buffer.isBuffer(scalar.value)) return asText(scalar);
+  return isUtf8(scalar.value) ? scalar.value.toString() : NOT_TEXT;
 }
 
 function hashedForm({ value, source = "" }: Scalar): string {
   if (typeof value === "boolean") return value ? "True" : "False";
   if (typeof value !== "number" || /^-?\d+$/.test(source)) return source;
+  if (Math.abs(value) === Infinity) return value > 0 ? "+Inf" : "-Inf";
   return value.toLocaleString("en", { useGrouping: false, maximumSignificantDigits: 21 });
 }

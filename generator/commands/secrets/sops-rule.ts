@@ -8,12 +8,16 @@ export interface Leaf {
   path: string[];
   /** The value in the form that SOPS hashes. */
   text: string;
+  /** What SOPS hashes instead, for a `!!binary` value. */
+  bytes?: Buffer;
 }
 
 const RULES = ["suffix", "regex", "comment_regex"].flatMap((by) => [
   `encrypted_${by}`,
   `unencrypted_${by}`,
 ]);
+/** Go's syntax that JavaScript lacks or reads differently: `\z`, `[[:upper:]]`, `(?s)` and the like. */
+const ONLY_IN_GO = /\\[AzpPQ]|\\x\{|\[:\^?[a-z]+:\]|\(\?(?!:)/;
 const PATTERN_MILLISECONDS = 2000;
 
 /** Says which leaves the file's own rule wants encrypted. */
@@ -24,10 +28,12 @@ export function encryptionRule(
 ): (leaf: Leaf) => boolean {
   const [rule = "unencrypted_suffix", other] = RULES.filter((name) => metadata[name]);
   if (other) throw failure(`The file has both ${rule} and ${other}.`, "Encrypt it anew.", file);
-  // Comments are not parsed, so judge by the value's form. The MAC still authenticates the value.
-  if (rule.includes("comment")) return ({ text }) => text.startsWith(ENCRYPTED);
-
   const setting = textOf(metadata[rule]) || "_unencrypted";
+  const needsGo = rule.endsWith("regex") && ONLY_IN_GO.test(setting.replace(/^\(\?i\)/, ""));
+  // Neither comments nor such patterns are parsed, so judge by the value's form. The MAC still
+  // authenticates the value.
+  if (rule.includes("comment") || needsGo) return ({ text }) => text.startsWith(ENCRYPTED);
+
   const keys = [...new Set(leaves.flatMap(({ path }) => path))];
   const matching = new Set(
     rule.endsWith("suffix")

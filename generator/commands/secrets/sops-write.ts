@@ -32,7 +32,7 @@ export async function encryptDotenv(
   const key = randomBytes(32);
   const age = (await wrapKey(key, recipients)).flatMap(({ enc, recipient }, index) => [
     [`age__list_${index}__map_enc`, enc.replaceAll("\n", "\\n")],
-    [`age__list_${index}__map_recipient`, recipient],
+    [`age__list_${index}__map_recipient`, recipient.replaceAll("\n", "\\n")],
   ]);
   // Under the default rule, a name that ends in _unencrypted would stay in clear.
   const own = { encrypted_regex: ".*", ...seal([...values.values()], key), version: VERSION };

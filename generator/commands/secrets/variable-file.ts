@@ -5,6 +5,7 @@ import { readText } from "../../foundation/yaml/read-text.ts";
 import { toValue } from "../../foundation/yaml/values.ts";
 import { type Entries, type Entry, parseDotenv } from "./dotenv.ts";
 import { entriesOfSecret } from "./kubernetes-secret.ts";
+import { applyMerges, withoutMerging } from "./merge-keys.ts";
 import { ENCRYPTED } from "./sops-cipher.ts";
 import type { Opened } from "./sops-read.ts";
 
@@ -13,6 +14,8 @@ export interface VariableFile {
   entries: Entries;
   /** The recipients that the file is encrypted for. Empty if it is not encrypted. */
   recipients: string[];
+  /** The other kinds of key that open the file, such as `pgp`. */
+  otherKeys?: string[];
 }
 
 interface Options {
@@ -23,7 +26,8 @@ interface Options {
 }
 
 const SOPS_DOTENV = /^sops_(mac|lastmodified|age__list_\w+)=/m;
-const STRUCTURED = /^(\{|\[|---|%YAML|["']?[\w.-]+["']?\s*:)/;
+const LONE_SURROGATE = /\p{Surrogate}/u;
+const STRUCTURED = /^(\{|\[|---|%YAML|["']?[\w.-]+["']?\s*:|[^=]+:(\s|$))/;
 
 export function readVariableFile(file: string, options: Options): Promise<VariableFile> {
   return parseVariableFile(readText(file, file), file, options);
@@ -38,16 +42,25 @@ export async function parseVariableFile(
   const lines = text.split("\n").map((line) => line.trim());
   let opened: Opened;
   if (STRUCTURED.test(lines.find((line) => /^[^#]/.test(line)) ?? "")) {
-    const trees = parseDocuments(file, text);
-    opened = trees.some((tree) => tree.entries?.has("sops"))
-      ? await (await import("./sops-read.ts")).openTrees(trees, file, env)
-      : { documents: trees.map((tree) => toValue(tree)), recipients: [] };
+    opened = await openStructured(text, file, env);
   } else if (SOPS_DOTENV.test(text)) {
     opened = await (await import("./sops-read.ts")).openDotenv(text, file, env);
   } else {
     return { file, entries: parseDotenv(text, file, outer), recipients: [] };
   }
-  return { file, entries: entriesIn(opened.documents, file), recipients: opened.recipients };
+  const { documents, ...keys } = opened;
+  return { file, entries: entriesIn(documents, file), ...keys };
+}
+
+async function openStructured(text: string, file: string, env: NodeJS.ProcessEnv): Promise<Opened> {
+  const unmerged = withoutMerging(text);
+  const trees = parseDocuments(file, unmerged);
+  if (trees.some((tree) => tree.entries?.has("sops"))) {
+    const opened = await (await import("./sops-read.ts")).openTrees(trees, file, env);
+    return { ...opened, documents: opened.documents.map(applyMerges) };
+  }
+  const merged = unmerged === text ? trees : parseDocuments(file, text);
+  return { documents: merged.map((tree) => toValue(tree)), recipients: [] };
 }
 
 /** Why these variables cannot be used as the file has them. No value is shown. */
@@ -63,6 +76,9 @@ function faultIn(name: string, value: string): Entry["fault"] {
   if (value.includes(ENCRYPTED)) {
     const fix = "Use the whole SOPS file, with its sops section, or put the decrypted value here.";
     return { message: `${name} is still SOPS-encrypted.`, fix };
+  }
+  if (LONE_SURROGATE.test(value)) {
+    return { message: `${name} is not UTF-8 text.`, fix: "Encode it, in base64 for example." };
   }
   if (!value.includes("\0")) return undefined;
   return { message: `${name} holds a NUL character, which no variable can.`, fix: "Take it out." };
