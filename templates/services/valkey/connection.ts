@@ -109,6 +109,11 @@ function explain(error: unknown): unknown {
   if (code === "LOADING" || code === "BUSY" || code === "MASTERDOWN") {
     return new ToolError(message, { retry: true, next: "Try again shortly." });
   }
+  if (code === "OOM" || code === "READONLY" || code === "MISCONF" || code === "NOREPLICAS") {
+    const next =
+      "Nothing was written, and the arguments are not the cause. Tell the server's operator.";
+    return new ToolError(message, { next });
+  }
   if (code === "WRONGTYPE") return new ToolError(message, { next: "Check the key's type first." });
   return new ToolError(message, { next: "Correct the arguments as the message says." });
 }

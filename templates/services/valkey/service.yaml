@@ -7,7 +7,7 @@ port: 6379
 prefix: valkey_
 images: [valkey, redis, redis-stack, redis-stack-server, keydb]
 keywords: [valkey, redis, cache]
-tested_against: Valkey 9.1, with ACLs and TLS.
+tested_against: Valkey 9.1, with ACLs and TLS, and compared with valkey-cli.
 
 attributes:
   database:

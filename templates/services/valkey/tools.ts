@@ -1,4 +1,4 @@
-import { defineTool, LIMIT, textOrBase64 } from "gen-stack/runtime";
+import { defineTool, fromBase64, LIMIT, textOrBase64 } from "gen-stack/runtime";
 import { valkey } from "./client.ts";
 import { keyInReach, send } from "./commands.ts";
 import { readInfo } from "./inspection.ts";
@@ -67,7 +67,7 @@ export const valkeyScanKeys = defineTool(valkey, {
   title: "Find Valkey keys",
   description:
     "Lists the keys that match a pattern, in no order and without blocking the server. While " +
-    "truncated is true, call again with next_cursor, even after an empty page.",
+    "truncated is true, call again with next_cursor, even after an empty page. A key may come twice.",
   access: "read",
   unscoped: "The handler lists only the keys in reach.",
   input: {
@@ -137,12 +137,14 @@ export const valkeySet = defineTool(valkey, {
   input: {
     ...KEY,
     value: { type: "string" },
+    encoding: { type: "string", enum: ["text", "base64"], description: "Of value. Default: text." },
     ttl_seconds: { type: "integer", minimum: 1, description: "Default: it never expires." },
   },
   required: ["key", "value"],
   async handler(input, call) {
     const expiry = input.ttl_seconds ? ["EX", input.ttl_seconds] : [];
-    await send(call, "SET", keyInReach(call, input), input.value, ...expiry);
+    const value = input.encoding === "base64" ? fromBase64("value", input.value) : input.value;
+    await send(call, "SET", keyInReach(call, input), value, ...expiry);
     return { stored: true, ttl_seconds: input.ttl_seconds ?? null };
   },
 });

@@ -1,4 +1,3 @@
-import { isUtf8 } from "node:buffer";
 import {
   exactNumber,
   invalidInput,
@@ -6,6 +5,7 @@ import {
   ToolError,
   takeWithin,
   textOrBase64,
+  wholeCharacters,
 } from "gen-stack/runtime";
 import { asBytes, asList, inPairs, send, type ValkeyCall } from "./commands.ts";
 import type { Reply } from "./connection.ts";
@@ -46,11 +46,12 @@ export async function readValue(call: ValkeyCall, key: Buffer, window: Window): 
 }
 
 export async function readHash(call: ValkeyCall, key: Buffer, window: Window): Promise<object> {
-  const { items, ...rest } = await scanPage(
+  const { items, ...rest } = await scanPage<unknown[]>(
     call,
     {
       command: ["HSCAN", key],
       items: (batch) => inPairs(batch).map(([field, value]) => [show(field), show(value)]),
+      nameOf: ([field]) => field,
     },
     window,
   );
@@ -100,7 +101,7 @@ async function readStream(call: ValkeyCall, key: Buffer, window: Window): Promis
     .map(asList)
     .map(([id, fields]) => ({
       id: asBytes(id).toString(),
-      fields: asFields(inPairs(fields).map(([field, value]) => [show(field), show(value)])),
+      fields: inOrder(inPairs(fields).map(([field, value]) => [show(field), show(value)])),
     }));
   const value = takeWithin(entries.slice(0, limit), call.limits);
   const next = entries[value.length];
@@ -113,9 +114,16 @@ async function readJson(call: ValkeyCall, key: Buffer): Promise<object> {
 }
 
 /** An object where the names allow it: they may be binary, and in a stream they may repeat. */
-function asFields(pairs: unknown[][]): unknown {
+function asFields(pairs: unknown[][]): object {
   const names = new Set(pairs.map(([name]) => name).filter((name) => typeof name === "string"));
   return names.size === pairs.length ? Object.fromEntries(pairs) : pairs;
+}
+
+/** A stream's fields have an order, and an object would move a name such as "7" to the front. */
+function inOrder(pairs: unknown[][]): unknown {
+  const fields = asFields(pairs);
+  const moved = Object.keys(fields).some((name, index) => name !== pairs[index]?.[0]);
+  return moved ? pairs : fields;
 }
 
 function offset({ cursor = "0" }: Window): number {
@@ -134,10 +142,4 @@ function indexed(call: ValkeyCall, window: Window, items: unknown[], length: Rep
 
 function continuation(end: number, length: number): object {
   return end < length ? { truncated: true, next_cursor: String(end) } : { truncated: false };
-}
-
-/** A cut through a character would make text look binary. */
-function wholeCharacters(bytes: Buffer): Buffer {
-  const shorter = [0, 1, 2, 3].map((cut) => bytes.subarray(0, bytes.length - cut));
-  return shorter.find((candidate) => candidate.length > 0 && isUtf8(candidate)) ?? bytes;
 }
