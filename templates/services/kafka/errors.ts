@@ -33,6 +33,7 @@ export function protocolError(code: number, message: string): Error {
   return advice ? new ToolError(text, advice) : new Error(text);
 }
 
+/** The driver sets each error's `name` from a literal, so minifying leaves it as it is. */
 export function explainError(error: unknown, writes: boolean): unknown {
   if (!(error instanceof Error) || !error.name.startsWith("KafkaJS")) return error;
   const code = "code" in error ? error.code : undefined;

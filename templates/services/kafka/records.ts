@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { exactNumber, formatTime, textOrBase64 } from "gen-stack/runtime";
+import { exactNumber, formatTime, textOrBase64, wholeCharacters } from "gen-stack/runtime";
 import type { Fetched, StoredRecord } from "kafkajs/src/broker/index.js";
 
 /** The latest time that a date can show, in milliseconds. */
@@ -24,7 +24,7 @@ export function present(partition: number, record: StoredRecord, mostBytes: numb
   const ms = Number(record.timestamp ?? -1);
   const headers = Object.entries(record.headers ?? {}).map(([name, each]) => [
     name,
-    Array.isArray(each) ? each.map(bytes) : bytes(each),
+    showHeader(each),
   ]);
   const cut = value !== null && value.length > mostBytes;
   return {
@@ -38,12 +38,21 @@ export function present(partition: number, record: StoredRecord, mostBytes: numb
   };
 }
 
+/**
+ * A header that repeats is a list. The driver collects headers in a plain object, so one called
+ * `constructor` or the like comes as a list that starts with what every object inherits.
+ */
+function showHeader(given: Buffer | null | (Buffer | null)[]): unknown {
+  const values = [given].flat().filter((each) => each === null || Buffer.isBuffer(each));
+  return values.length === 1 ? bytes(values[0] ?? null) : values.map(bytes);
+}
+
 function bytes(value: Buffer | null): unknown {
   return value && textOrBase64(value);
 }
 
 function start(value: Buffer, length: number): unknown {
   const part = value.subarray(0, length);
-  // As a stream, the decoder holds back a character that the cut has split.
-  return isUtf8(value) ? new TextDecoder().decode(part, { stream: true }) : textOrBase64(part);
+  // The start of binary data may happen to be valid text.
+  return isUtf8(value) ? wholeCharacters(part).toString() : { base64: part.toString("base64") };
 }

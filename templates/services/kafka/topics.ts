@@ -11,13 +11,15 @@ export async function topicsInReach(call: KafkaCall, cluster: Cluster): Promise<
   return (await cluster.metadata([])).topics.filter(({ topic }) => inReach(call, topic));
 }
 
-export function summarize({ topic, isInternal, partitionMetadata: all }: TopicMetadata): object {
+export function summarize(metadata: TopicMetadata): object {
+  const { topic, isInternal, topicErrorCode, partitionMetadata: all } = metadata;
   const behind = all.filter(({ replicas, isr }) => isr.length < replicas.length).length;
   const offline = all.filter(({ leader }) => leader < 0).length;
   return {
     name: topic,
     partition_count: all.length,
     replication_factor: all[0]?.replicas.length,
+    ...(topicErrorCode !== 0 && { unavailable: `Kafka error code ${topicErrorCode}` }),
     ...(isInternal && { internal: true }),
     ...(behind > 0 && { under_replicated: behind }),
     ...(offline > 0 && { offline }),

@@ -29,6 +29,8 @@ const cluster = {
     fresh: { state: "Stable", members: [["orders"], ["payroll"]] },
     hr: { state: "Empty", offsets: { payroll: [0] } },
     modern: { state: "Dead", offsets: { orders: [5] } },
+    app: { type: "streams", state: "Dead", offsets: { orders: [5], deleted: [1] } },
+    jobs: { type: "share", state: "Dead" },
     workers: { type: "connect" },
   },
 };
@@ -64,10 +66,34 @@ it("lists and describes a topic with an offline partition", async () => {
 
 it("shows only the groups that read a topic in scope, and only that topic", async () => {
   expect((await server.call("kafka_list_consumer_groups")).groups).toEqual([
+    { name: "app", type: "streams", state: "Unknown", topics: ["orders"] },
     { name: "both", state: "Empty", members: 0, topics: ["orders"] },
     { name: "fresh", state: "Stable", members: 2, topics: ["orders"] },
     { name: "modern", state: "Unknown", topics: ["orders"] },
   ]);
+});
+
+it("lists groups of every type that reads topics, and says what it cannot tell", async () => {
+  expect((await server.call("kafka_list_consumer_groups")).left_out).toContain("Share groups");
+  const whole = await startStack(kafkaStack(["bus"], LOGIN), env);
+  const { groups, left_out } = await whole.call("kafka_list_consumer_groups");
+  expect([groups.map(({ name }) => name), left_out]).toEqual([
+    ["app", "both", "fresh", "hr", "jobs", "modern"],
+    undefined,
+  ]);
+  expect(groups[4]).toMatchObject({
+    type: "share",
+    note: expect.stringContaining("cannot be read"),
+  });
+  expect(await whole.call("kafka_consumer_lag", { group: "app" })).toMatchObject({
+    total_lag: 896,
+    topics_not_counted: ["deleted"],
+  });
+});
+
+it("names a wrong password through the bundle", async () => {
+  const client = await openClient(server, { ...env, BUS_PASSWORD: "wrong-password" });
+  expect((await client.fail("kafka_list_topics")).next).toContain("password");
 });
 
 it("gives the lag in scope, worst first, and says what it could not count", async () => {
