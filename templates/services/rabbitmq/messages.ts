@@ -5,25 +5,11 @@ import {
   pathSegment,
   refusal,
   type Scope,
-  takeWithin,
-  textOrBase64,
-  wholeCharacters,
 } from "gen-stack/runtime";
 import { ask, chooseVhost, explain, type RabbitCall, requireQueue } from "./api.ts";
-import { type Table, unlessEmpty } from "./replies.ts";
+import { DEFAULT_EXCHANGE } from "./replies.ts";
 
-const DEFAULT_EXCHANGE = "amq.default";
 const PERSISTENT = 2;
-
-interface Delivery {
-  exchange: string;
-  routing_key: string;
-  redelivered: boolean;
-  message_count: number;
-  properties?: Table;
-  payload: string;
-  payload_bytes: number;
-}
 
 interface Publication {
   vhost?: string;
@@ -36,35 +22,6 @@ interface Publication {
   content_type?: string;
   correlation_id?: string;
   message_id?: string;
-}
-
-export async function peek(
-  call: RabbitCall,
-  input: { vhost?: string; queue: string; limit?: number },
-): Promise<object> {
-  const { limit: count = 5 } = input;
-  const { path } = requireQueue(call, input);
-  // The other half is for properties, and for what base64 or escapes add.
-  const truncate = Math.ceil(call.limits.result_bytes / 2 / count);
-  const json = { count, ackmode: "ack_requeue_true", encoding: "base64", truncate };
-  const deliveries = await ask<Delivery[]>(call, { method: "POST", path: `${path}/get`, json });
-  const messages = takeWithin(deliveries.map(showDelivery), call.limits);
-  const behind = (deliveries.at(-1)?.message_count ?? 0) + deliveries.length - messages.length;
-  return { messages, not_shown: behind, truncated: behind > 0 };
-}
-
-function showDelivery(delivery: Delivery): object {
-  const { exchange, routing_key, redelivered, payload_bytes } = delivery;
-  const bytes = Buffer.from(delivery.payload, "base64");
-  const cut = bytes.length < payload_bytes;
-  return {
-    exchange: exchange || DEFAULT_EXCHANGE,
-    routing_key,
-    redelivered,
-    properties: unlessEmpty(delivery.properties),
-    payload: textOrBase64(cut ? wholeCharacters(bytes) : bytes),
-    ...(cut && { cut: `The start of ${payload_bytes} bytes. A lower limit shows more of each.` }),
-  };
 }
 
 export async function publish(call: RabbitCall, input: Publication): Promise<object> {

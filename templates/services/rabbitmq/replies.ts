@@ -1,6 +1,8 @@
 import type { Json } from "gen-stack/runtime";
 import type { QueueName } from "./api.ts";
 
+export const DEFAULT_EXCHANGE = "amq.default";
+
 /** The API writes an empty table as `[]`. */
 export type Table = Record<string, Json> | [];
 
@@ -23,6 +25,12 @@ export interface QueueDetail extends Queue {
   arguments?: Table;
   policy?: string | null;
   effective_policy_definition?: Table;
+  /** Of a quorum queue: a number, or `unlimited`. */
+  delivery_limit?: number | string;
+  messages_ready_returned?: number;
+  /** Dead-lettered, and kept until the target queue confirms them. */
+  messages_dlx?: number;
+  operator_policy?: string | null;
   message_bytes?: number;
   memory?: number;
   idle_since?: string;
@@ -85,6 +93,9 @@ export function showQueueDetail(queue: QueueDetail): object {
     ...{ message_bytes, memory_bytes: queue.memory, idle_since, durable, auto_delete, exclusive },
     arguments: unlessEmpty(queue.arguments),
     policy: queue.policy || undefined,
+    operator_policy: queue.operator_policy || undefined,
+    delivery_limit: queue.delivery_limit,
+    awaiting_dead_lettering: queue.messages_dlx || undefined,
     policy_definition: unlessEmpty(queue.effective_policy_definition),
     ...{ node, members, online },
   };
@@ -107,7 +118,7 @@ export function showExchange(exchange: Exchange): object {
   const { vhost, name, type, durable, internal, message_stats: rates } = exchange;
   return {
     vhost,
-    name: name || "amq.default",
+    name: name || DEFAULT_EXCHANGE,
     type,
     durable,
     internal: internal || undefined,

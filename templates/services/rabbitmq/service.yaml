@@ -8,7 +8,7 @@ images: [rabbitmq]
 image_defaults:
   rabbitmq: { account: guest, has_password: true }
 keywords: [rabbitmq, amqp, queue]
-tested_against: RabbitMQ 4.2 with the management plugin, over TLS and under a path prefix.
+tested_against: RabbitMQ 4.2 with the management plugin, over TLS and under a path prefix, and compared with rabbitmqctl.
 
 operators: [RabbitmqCluster.rabbitmq.com]
 

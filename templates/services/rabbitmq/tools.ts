@@ -1,8 +1,9 @@
 import { defineTool, PAGING, page } from "gen-stack/runtime";
 import { rabbitmq } from "./client.ts";
 import { pageConsumers, readBindings, readExchanges, readQueue, readQueues } from "./listings.ts";
-import { peek, publish, purge } from "./messages.ts";
+import { publish, purge } from "./messages.ts";
 import { readOverview } from "./overview.ts";
+import { peek } from "./peek.ts";
 import { showBinding, showExchange, showQueue, showQueueDetail } from "./replies.ts";
 
 const IN_VHOST = {
@@ -149,6 +150,12 @@ export const rmqPeekMessages = defineTool(rabbitmq, {
   input: {
     ...QUEUE,
     limit: { type: "integer", minimum: 1, maximum: 50, description: "Default: 5." },
+    allow_reorder: {
+      type: "boolean",
+      description:
+        "Take only limit messages from a quorum queue, even if that changes their order. " +
+        "Otherwise more are taken where that keeps the order, or the peek is refused.",
+    },
   },
   required: ["queue"],
   handler: (input, call) => peek(call, input),
