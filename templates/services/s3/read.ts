@@ -29,8 +29,11 @@ export async function getObject(call: S3Call, input: Input): Promise<object> {
   const length = Math.min(wanted, Math.floor(room(call) * 0.75));
   const { content, size, headers } = await readRange(call, objectPath(call, input), offset, length);
   const metadata = Object.entries(headers).flatMap(([name, value]) =>
-    name.startsWith("x-amz-meta-") ? [[name.slice("x-amz-meta-".length), value]] : [],
+    name.startsWith("x-amz-meta-")
+      ? [[name.slice("x-amz-meta-".length), headerText(`${value}`)]]
+      : [],
   );
+  const unsent = headers["x-amz-missing-meta"];
   return {
     bytes: size,
     content_type: headers["content-type"],
@@ -38,7 +41,9 @@ export async function getObject(call: S3Call, input: Input): Promise<object> {
     modified: headers["last-modified"],
     etag: headers.etag?.replaceAll('"', ""),
     version_id: headers["x-amz-version-id"],
+    storage_class: headers["x-amz-storage-class"],
     ...(metadata.length > 0 && { metadata: Object.fromEntries(metadata) }),
+    ...(unsent && { metadata_not_shown: Number(unsent) }),
     base64: content.toString("base64"),
     ...position(offset + content.length, size),
   };
@@ -66,12 +71,21 @@ export async function readText(call: S3Call, input: Input): Promise<object> {
   while (bytes.length > 4 && Buffer.byteLength(JSON.stringify(bytes.toString())) > room(call)) {
     bytes = wholeCharacters(bytes.subarray(0, Math.ceil(bytes.length * 0.8) - 1));
   }
+  const end = offset + skipped + bytes.length;
   return {
     text: bytes.toString(),
     bytes: size,
     ...(whole && { unpacked_from_bytes: stored.size }),
-    ...position(offset + skipped + bytes.length, size),
+    // Parts with different ETags come from different contents.
+    ...((offset > 0 || end < size) && { etag: stored.headers.etag?.replaceAll('"', "") }),
+    ...position(end, size),
   };
+}
+
+/** Node reads a header as Latin-1, and stores send metadata as the UTF-8 that they were given. */
+function headerText(value: string): string {
+  const bytes = Buffer.from(value, "latin1");
+  return isUtf8(bytes) ? bytes.toString() : value;
 }
 
 function room({ limits }: S3Call): number {

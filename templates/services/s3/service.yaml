@@ -12,8 +12,8 @@ image_defaults:
   seaweedfs: { port: 8333 }
 keywords: [s3, bucket]
 tested_against: >-
-  SeaweedFS 4.18, with the grant as a managed policy and TLS. Ceph's object gateway 16.2, with the
-  grant inline and its expiry. Not AWS or MinIO.
+  SeaweedFS 4.18, with the grant as a managed policy and TLS, and compared with curl. Ceph's object
+  gateway 16.2, with the grant inline and its expiry. Not AWS or MinIO.
 
 without_attributes: [token, username, password]
 attributes:
