@@ -6,8 +6,14 @@ import { parseExactJson, ToolError } from "gen-stack/runtime";
 export function showResult(component: string, reply: CallToolResult): object {
   const { content = [], structuredContent, isError } = reply;
   const all = content.flatMap((block) => (block.type === "text" ? [block.text] : []));
+  const resources = content.flatMap(resourceOf);
+  const binary = content.flatMap(binaryOf);
   if (isError) {
-    const message = all.join("\n") || JSON.stringify(structuredContent) || "no message";
+    // The details may say how much of the work was done.
+    const isRepeated = all.some((text) => isDeepStrictEqual(asJson(text), structuredContent));
+    const details = [...(isRepeated ? [] : [structuredContent]), ...resources];
+    const lines = [...all, ...details.map((each) => JSON.stringify(each)), ...binary];
+    const message = lines.filter(Boolean).join("\n") || "no message";
     throw new ToolError(`${component} reported a failure: ${message}`, {
       next: "Act on the message. If this tool writes, read the state before calling it again.",
     });
@@ -16,8 +22,6 @@ export function showResult(component: string, reply: CallToolResult): object {
   const texts = all.filter(
     (text) => result === undefined || !isDeepStrictEqual(asJson(text), result),
   );
-  const resources = content.flatMap(resourceOf);
-  const binary = content.flatMap(binaryOf);
   return {
     result,
     ...(texts.length > 0 && { text: texts.join("\n") }),
@@ -35,9 +39,13 @@ function asJson(text: string): unknown {
 }
 
 function resourceOf(block: ContentBlock): object[] {
-  if (block.type === "resource_link") return [{ uri: block.uri, name: block.name }];
+  if (block.type === "resource_link") {
+    const { uri, name, title, description, mimeType, size } = block;
+    return [{ uri, name, title, description, mime_type: mimeType, bytes: size }];
+  }
   if (block.type !== "resource" || !("text" in block.resource)) return [];
-  return [{ uri: block.resource.uri, text: block.resource.text }];
+  const { uri, mimeType, text } = block.resource;
+  return [{ uri, mime_type: mimeType, text }];
 }
 
 function binaryOf(block: ContentBlock): string[] {

@@ -148,6 +148,22 @@ describe("with one session", () => {
     expect((await client.fail(...SEARCH)).error).toContain("The index is broken.");
   });
 
+  it("keeps the details of a failure, and what a link says of its target", async () => {
+    const link = { uri: "desk://log", name: "log", description: "Only the last hour", size: 9 };
+    const content = [
+      { type: "text", text: "Stopped." },
+      { type: "resource_link", ...link },
+    ];
+    upstream.answer = () => ({ isError: true, content, structuredContent: { closed: 3 } });
+    expect((await client.fail(...CLOSE)).error).toMatch(
+      /Stopped.\s+\{"closed":3\}\s+.*desk:\/\/log/,
+    );
+    upstream.answer = () => ({ content });
+    expect((await client.call(...SEARCH)).resources).toEqual([
+      { uri: link.uri, name: link.name, description: link.description, bytes: 9 },
+    ]);
+  });
+
   it("never repeats a write whose connection is lost", async () => {
     upstream.calls.length = 0;
     const signals = hang(upstream);
