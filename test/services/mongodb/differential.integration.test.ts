@@ -172,6 +172,20 @@ describe("values", () => {
   });
 });
 
+it("describes a view, a time series and a capped collection with their settings", async () => {
+  const shop = mongod.admin.db("shop");
+  const $sort = new Map(BY_NAME.$keyOrder.map((key) => [key, BY_NAME[key]]));
+  await shop.command({ create: "view", viewOn: "rows", pipeline: [{ $sort }] });
+  await shop.command({ create: "series", timeseries: { timeField: "at" }, expireAfterSeconds: 60 });
+  await shop.command({ create: "capped", capped: true, size: 4096, max: 2 });
+  const described = ["view", "series", "capped"].map((name) => call("describe_collection", name));
+  expect(await Promise.all(described)).toMatchObject([
+    { type: "view", options: { pipeline: [{ $sort: BY_NAME }] } },
+    { type: "timeseries", options: { expireAfterSeconds: 60 } },
+    { type: "collection", options: { capped: true, size: 4096, max: 2 } },
+  ]);
+});
+
 describe("ids", () => {
   it("says how to write a 64-bit one that was sent as a string", async () => {
     const { documents, note } = await call("find", "wide", { filter: { _id: LARGE_ID } });
