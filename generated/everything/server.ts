@@ -13,7 +13,7 @@ import topology from "./topology.json" with { type: "json" };
 
 await startServer({
   stack: "everything",
-  accessDigest: "sha256:41e206ca7cb230e013fe26c07010a7e817277efd1a296bbf2b894ebaf73d3929",
+  accessDigest: "sha256:1dbf89fe33c0cbe03a13affb813a969134bd3ba7590be3195b22e2f7df0f3b4b",
   limits: {
     rows: 100,
     max_rows: 1000,

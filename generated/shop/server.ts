@@ -13,7 +13,7 @@ import topology from "./topology.json" with { type: "json" };
 
 await startServer({
   stack: "shop",
-  accessDigest: "sha256:78a0c1863175e1d533e39eda5565d0f23634329779cada565e82141f291b50db",
+  accessDigest: "sha256:d99264a43efee79d4568893769dc6df541f3ef4932ebacea030b4bb57598cff8",
   limits: {
     rows: 100,
     max_rows: 1000,

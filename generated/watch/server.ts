@@ -7,7 +7,7 @@ import { smtp } from "gen-stack/extensions/tasks/smtp.ts";
 
 await startServer({
   stack: "watch",
-  accessDigest: "sha256:5bc8005d7eddcde2017a011650157f5e596935ba65eb6cb15e778b09be39ad45",
+  accessDigest: "sha256:8e41297ce0379bbb3c3ecf2e2efb8d10b3b7658b139af49eb788239ed62ba147",
   limits: {
     rows: 100,
     max_rows: 1000,

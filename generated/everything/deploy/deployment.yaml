@@ -30,7 +30,7 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "everything-mcp:2d74b3d863944d1e"
+          image: "everything-mcp:cfb0d1850784abbf"
           ports:
             - { name: http, containerPort: 8080 }
           env:

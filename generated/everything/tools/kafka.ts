@@ -79,9 +79,8 @@ export const kafkaListConsumerGroups = defineTool(kafka, {
   input: { topic: ONLY_TOPIC, ...PAGING },
   async handler({ topic, ...window }, call) {
     if (topic !== undefined) chooseTopic(call, topic);
-    const all = await reading(call, (cluster) => listGroups(call, cluster));
-    const groups = all.filter(({ topics }) => topic === undefined || topics.includes(topic));
-    return page("groups", groups, window, call.limits);
+    const found = await reading(call, (cluster) => listGroups(call, cluster, topic));
+    return { ...found, ...page("groups", found.groups, window, call.limits) };
   },
 });
 

@@ -3,10 +3,9 @@
 import { defineTool, LIMIT, PAGING, page } from "gen-stack/runtime";
 import { mongodb } from "gen-stack/services/mongodb/client.ts";
 import { describeCollection } from "gen-stack/services/mongodb/describe.ts";
-import { EXACT, firstDocuments } from "gen-stack/services/mongodb/documents.ts";
 import { listCollections, listDatabases } from "gen-stack/services/mongodb/inspection.ts";
-import { checked, chooseDatabase, onCollection } from "gen-stack/services/mongodb/session.ts";
-import { guardStages } from "gen-stack/services/mongodb/stages.ts";
+import { aggregate, count, find } from "gen-stack/services/mongodb/reads.ts";
+import { chooseDatabase } from "gen-stack/services/mongodb/session.ts";
 
 const DATABASE = {
   type: "string",
@@ -24,7 +23,7 @@ const FILTER = {
   type: "object",
   description:
     'A query in Extended JSON, such as {"_id": {"$oid": "…"}} or ' +
-    '{"at": {"$gte": {"$date": "2025-03-01T00:00:00Z"}}}.',
+    '{"at": {"$gte": {"$date": "2025-03-01T00:00:00Z"}}}. A 64-bit integer is {"$numberLong": "…"}.',
 } as const;
 
 export const mongoListDatabases = defineTool(mongodb, {
@@ -81,23 +80,14 @@ export const mongoFind = defineTool(mongodb, {
     projection: { type: "object", description: 'The fields to return, such as {"status": 1}.' },
     sort: {
       type: "object",
-      additionalProperties: { type: "integer", minimum: -1, maximum: 1 },
-      description: '1 for ascending and -1 for descending, such as {"at": -1}.',
+      description:
+        '1 for ascending and -1 for descending, such as {"at": -1}. If a key is a whole number, ' +
+        'add the order: {"name": 1, "2024": 1, "$keyOrder": ["name", "2024"]}.',
     },
     ...PAGING,
   },
   required: ["collection"],
-  async handler({ offset = 0, ...input }, call) {
-    const limit = input.limit ?? call.limits.rows;
-    const filter = checked(call, input.filter);
-    const projection = checked(call, input.projection);
-    const window = { sort: checked(call, input.sort), skip: offset, limit: limit + 1 };
-    const found = await onCollection(call, input, (collection, options) => {
-      const cursor = collection.find(filter, { ...options, ...EXACT, ...window, projection });
-      return firstDocuments(call, cursor, limit);
-    });
-    return { ...found, ...(found.truncated && { next_offset: offset + found.documents.length }) };
-  },
+  handler: (input, call) => find(call, input),
 });
 
 export const mongoCount = defineTool(mongodb, {
@@ -109,12 +99,7 @@ export const mongoCount = defineTool(mongodb, {
   access: "read",
   input: { ...TARGET, filter: FILTER },
   required: ["collection"],
-  async handler(input, call) {
-    const filter = checked(call, input.filter);
-    return onCollection(call, input, async (collection, options) => ({
-      count: await collection.countDocuments(filter, options),
-    }));
-  },
+  handler: (input, call) => count(call, input),
 });
 
 export const mongoAggregate = defineTool(mongodb, {
@@ -134,15 +119,5 @@ export const mongoAggregate = defineTool(mongodb, {
     limit: LIMIT,
   },
   required: ["collection", "pipeline"],
-  async handler(input, call) {
-    const limit = input.limit ?? call.limits.rows;
-    const stages = input.pipeline.map((stage) => checked(call, stage));
-    guardStages(call, input.pipeline);
-    const found = await onCollection(call, input, (collection, options) => {
-      const cursor = collection.aggregate(stages, { ...options, ...EXACT, batchSize: limit + 1 });
-      return firstDocuments(call, cursor, limit);
-    });
-    const next = "More documents exist. Raise limit, or page with $sort and $skip.";
-    return { ...found, ...(found.truncated && { next }) };
-  },
+  handler: (input, call) => aggregate(call, input),
 });

@@ -9,8 +9,9 @@ import {
   readQueue,
   readQueues,
 } from "gen-stack/services/rabbitmq/listings.ts";
-import { peek, publish } from "gen-stack/services/rabbitmq/messages.ts";
+import { publish } from "gen-stack/services/rabbitmq/messages.ts";
 import { readOverview } from "gen-stack/services/rabbitmq/overview.ts";
+import { peek } from "gen-stack/services/rabbitmq/peek.ts";
 import {
   showBinding,
   showExchange,
@@ -162,6 +163,12 @@ export const rmqPeekMessages = defineTool(rabbitmq, {
   input: {
     ...QUEUE,
     limit: { type: "integer", minimum: 1, maximum: 50, description: "Default: 5." },
+    allow_reorder: {
+      type: "boolean",
+      description:
+        "Take only limit messages from a quorum queue, even if that changes their order. " +
+        "Otherwise more are taken where that keeps the order, or the peek is refused.",
+    },
   },
   required: ["queue"],
   handler: (input, call) => peek(call, input),

@@ -4,6 +4,7 @@ import type { ListedTool } from "../define/listing.ts";
 import { isRecord } from "../define/schema.ts";
 
 const DEEPEST_INPUT = 64;
+const HALF_A_CHARACTER = /\p{Surrogate}/u;
 
 const validators = new WeakMap<ListedTool, ValidateFunction>();
 let ajv: Promise<Ajv> | undefined;
@@ -13,7 +14,7 @@ export async function validateInput(
   tool: ListedTool,
   given: Record<string, unknown>,
 ): Promise<Record<string, unknown>> {
-  checkValues(given, "arguments", 0);
+  checkValues(tool, given, "arguments", 0);
   const validate = validators.get(tool) ?? (await compile(tool));
   const input = numbersAsText(tool, given);
   if (validate(input)) return input;
@@ -45,12 +46,21 @@ function numbersAsText(tool: ListedTool, given: Record<string, unknown>): Record
   return input;
 }
 
-/** A large integer was already rounded when the request was parsed, so it cannot be trusted. */
-function checkValues(value: unknown, name: string, depth: number): void {
+/** Refuses a value that has changed already, or would on its way to the backend. */
+function checkValues(tool: ListedTool, value: unknown, name: string, depth: number): void {
+  // A large integer was rounded when the request was parsed.
   if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
+    // Where values carry their type, a string of digits would be a string, and match nothing.
+    const typed = JSON.stringify(tool.inputSchema).includes("$numberLong");
     throw invalidInput(
       `A number in ${name} is too large to arrive exactly.`,
-      "Send it as a string of digits.",
+      typed ? 'Send it as {"$numberLong": "<digits>"}.' : "Send it as a string of digits.",
+    );
+  }
+  if (typeof value === "string" && HALF_A_CHARACTER.test(value)) {
+    throw invalidInput(
+      `A text in ${name} holds half of a character, which UTF-8 cannot carry.`,
+      "Send the whole character, with both of its \\u escapes.",
     );
   }
   if (!isRecord(value) && !Array.isArray(value)) return;
@@ -58,7 +68,7 @@ function checkValues(value: unknown, name: string, depth: number): void {
     throw invalidInput(`${name} nests more than ${DEEPEST_INPUT} deep.`, "Flatten it.");
   }
   for (const [key, item] of Object.entries(value)) {
-    checkValues(item, depth === 0 ? key : name, depth + 1);
+    checkValues(tool, item, depth === 0 ? key : name, depth + 1);
   }
 }
 

@@ -167,6 +167,14 @@ it.each([
   expect(await commandsReceived()).toBe(sent);
 });
 
+it("advises a form of a 64-bit _id that finds its document", async () => {
+  const { next } = await fail("find", { filter: { _id: 2 ** 53 + 2 } });
+  const _id = JSON.parse(/\{.*\}/.exec(next)[0].replace("<digits>", "9007199254740993"));
+  await call("insert", { collection: "wide", documents: [{ _id }] });
+  expect(await shop.collection("wide").countDocuments({ _id: 9007199254740993n })).toBe(1);
+  expect(await call("count", { collection: "wide", filter: { _id } })).toEqual({ count: 1 });
+});
+
 it("changes one document unless told many", async () => {
   const jobs = shop.collection("jobs");
   await jobs.insertMany([1, 2, 3].map((_id) => ({ _id, state: "old" })));

@@ -128,6 +128,10 @@ it.each([
   expect({ total, truncated, more }).toEqual({ ...expected, more: expect.stringContaining("API") });
 });
 
+it("refuses half of a character, which would be sent as another one", async () => {
+  expect(await refused("api_search", { q: "a\ud83d" })).toContain("half of a character");
+});
+
 it("says nothing of pages for a whole list", async () => {
   answerOnce(200, { "x-total-count": "1", link: '<http://a/next>; rel="nextdoor"' }, "[1]");
   expect(await server.call("api_search")).not.toHaveProperty("more");
