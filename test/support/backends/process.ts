@@ -21,10 +21,19 @@ export function serverFolder() {
   return folder;
 }
 
-/** From below the kernel's range for outgoing connections, so that it stays free over a restart. */
+const PORTS_OF_A_WORKER = 4000;
+const handedOut = new Set();
+
+/**
+ * From below the kernel's range for outgoing connections, so that it stays free over a restart. Each
+ * worker has its own range, since a port looks free until its server has started.
+ */
 export async function freePort() {
+  const first = 10_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 5) * PORTS_OF_A_WORKER;
   for (;;) {
-    const port = 10_000 + Math.floor(Math.random() * 22_000);
+    const port = first + Math.floor(Math.random() * PORTS_OF_A_WORKER);
+    if (handedOut.has(port)) continue;
+    handedOut.add(port);
     const server = createServer().listen(port, "127.0.0.1");
     const free = await once(server, "listening").catch(() => false);
     if (free) return new Promise((resolve) => server.close(() => resolve(port)));
