@@ -1,15 +1,14 @@
 import { type Call, defineQuery, type Query, type Tool } from "gen-stack/runtime";
 import type { Service } from "../runtime/for-extensions.ts";
 import { type DatabaseRules, requireDatabase, type SqlClient } from "./databases.ts";
-
-type Value = string | number | boolean;
+import type { Parameter } from "./parameters.ts";
 
 /** Guards one statement and runs it. */
 type Run<Client, More extends unknown[] = []> = (
   call: Call<Client>,
   database: string,
   sql: string,
-  params: Value[],
+  params: Parameter[],
   ...more: More
 ) => Promise<object>;
 

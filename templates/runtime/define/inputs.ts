@@ -22,13 +22,18 @@ export const TIME_RANGE = {
   end: TIME,
 } as const;
 
+const SQL_SCALARS = [
+  { type: "string" },
+  { type: "number" },
+  { type: "boolean" },
+  { type: "null" },
+] as const;
+
 /** The schema of an argument that holds the values for a SQL statement's placeholders. */
 export const SQL_PARAMS = {
   type: "array",
   description: "Values for the placeholders, in order. Send very large numbers as strings.",
-  items: {
-    anyOf: [{ type: "string" }, { type: "number" }, { type: "boolean" }, { type: "null" }],
-  },
+  items: { anyOf: [...SQL_SCALARS, { type: "array", items: { anyOf: SQL_SCALARS } }] },
 } as const;
 
 /**

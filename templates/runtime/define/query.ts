@@ -3,11 +3,14 @@ import type { Declaration } from "./declaration.ts";
 import { refusal } from "./errors.ts";
 import { type Call, defineTool, type Service, type Tool } from "./service.ts";
 
-type Value = string | number | boolean;
+type Scalar = string | number | boolean;
+type Value = Scalar | Scalar[];
 
 export interface QueryParameter {
   name: string;
   type?: "string" | "integer" | "number" | "boolean";
+  /** The parameter is a list of values of its type. */
+  list?: true;
   description?: string;
   /** The claim in the caller's token that supplies this parameter's value. */
   claim?: string;
@@ -56,13 +59,13 @@ export function defineQuery<Client>(
   });
 }
 
-function claimOf({ token }: Caller, claim: string): Value {
+function claimOf({ token }: Caller, claim: string): Scalar {
   const value = token?.claims[claim];
   // Some issuers let users enter any email address, so one marked unverified is refused.
   const unverified = claim === "email" && `${token?.claims.email_verified}` === "false";
   const usable =
     typeof value === "string" || typeof value === "boolean" || Number.isSafeInteger(value);
-  if (usable && value !== "" && !unverified) return value as Value;
+  if (usable && value !== "" && !unverified) return value as Scalar;
   throw refusal(
     `This query takes ${claim} from the caller's access token, and this caller has none${unverified ? " that is verified" : ""}.`,
     "Sign in with a token that has the claim.",

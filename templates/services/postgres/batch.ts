@@ -1,22 +1,24 @@
 import { ToolError } from "gen-stack/runtime";
 import type { Connection, FieldDef, Submittable } from "pg";
 import { serialize } from "pg-protocol";
+import type { Scalar } from "../../sql/index.ts";
+import { type Notice, Notices } from "./notices.ts";
 import { type Decoder, decoderFor } from "./values.ts";
 
 /** The driver holds a whole row in memory before it hands it over. */
 const LARGEST_ROW = 16 * 1024 * 1024;
 
-export type Parameter = string | number | boolean | null;
-
 export interface BatchOptions {
   before: string[];
   sql: string;
-  params: Parameter[];
+  params: Scalar[];
   after: string[];
   maxRows: number;
   maxBytes: number;
   /** Let the server stop after `maxRows`. A write must run to its end instead. */
   stopEarly: boolean;
+  /** Only ask for the types of the statement's parameters, and do not run it. */
+  describeOnly?: true;
 }
 
 export interface Rows {
@@ -25,6 +27,9 @@ export interface Rows {
   truncated: boolean;
   /** The command tag, such as `UPDATE 3`. */
   tag: string;
+  notices: Notices;
+  /** The type of each parameter, with `describeOnly`. */
+  parameterTypes: number[];
 }
 
 /**
@@ -34,7 +39,14 @@ export interface Rows {
 export class Batch implements Submittable {
   readonly result: Promise<Rows>;
   readonly #options: BatchOptions;
-  readonly #rows: Rows = { columns: [], rows: [], truncated: false, tag: "" };
+  readonly #rows: Rows = {
+    columns: [],
+    rows: [],
+    truncated: false,
+    tag: "",
+    notices: new Notices(),
+    parameterTypes: [],
+  };
   #decoders: Decoder[] = [];
   #completed = 0;
   #keptBytes = 0;
@@ -52,19 +64,12 @@ export class Batch implements Submittable {
   }
 
   submit(connection: Connection): void {
-    const { before, sql, params, after, maxRows, stopEarly } = this.#options;
-    const values = params.map((value) => (value === null ? null : `${value}`));
-    const statement = [
-      serialize.parse({ text: sql }),
-      serialize.bind({ values }),
-      serialize.describe({ type: "P" }),
-      serialize.execute({ rows: stopEarly ? maxRows + 1 : 0 }),
-    ];
-    this.#watchRowSize(connection);
+    const { before, after } = this.#options;
+    this.#watch(connection);
     connection.stream.write(
       Buffer.concat([
         ...before.map(encoded),
-        ...statement,
+        ...statementMessages(this.#options),
         ...after.map(encoded),
         serialize.sync(),
       ]),
@@ -111,7 +116,16 @@ export class Batch implements Submittable {
     this.#resolve(this.#rows);
   }
 
-  #watchRowSize({ stream }: Connection): void {
+  /** Listens for what the driver does not hand to a query. */
+  #watch(connection: Connection): void {
+    const { stream } = connection;
+    const noticed = (notice: Notice): void => {
+      this.#pendingBytes = 0;
+      this.#rows.notices.add(notice);
+    };
+    const described = ({ dataTypeIDs }: { dataTypeIDs: number[] }): void => {
+      this.#rows.parameterTypes = dataTypeIDs;
+    };
     const count = (chunk: Buffer): void => {
       this.#pendingBytes += chunk.length;
       if (this.#pendingBytes <= LARGEST_ROW) return;
@@ -120,8 +134,24 @@ export class Batch implements Submittable {
       stream.destroy();
     };
     stream.on("data", count);
-    this.#unwatch = () => stream.off("data", count);
+    connection.on("notice", noticed).on("parameterDescription", described);
+    this.#unwatch = () => {
+      stream.off("data", count);
+      connection.off("notice", noticed).off("parameterDescription", described);
+    };
   }
+}
+
+function statementMessages(options: BatchOptions): Buffer[] {
+  const { sql, params, maxRows, stopEarly, describeOnly } = options;
+  const parse = serialize.parse({ text: sql });
+  if (describeOnly) return [parse, serialize.describe({ type: "S" })];
+  return [
+    parse,
+    serialize.bind({ values: params.map((value) => (value === null ? null : `${value}`)) }),
+    serialize.describe({ type: "P" }),
+    serialize.execute({ rows: stopEarly ? maxRows + 1 : 0 }),
+  ];
 }
 
 const commands = new Map<string, Buffer>();

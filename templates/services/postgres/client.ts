@@ -1,6 +1,6 @@
 import { defineServiceWithRights } from "../../rights/index.ts";
-import { VolatileFunctions } from "./functions.ts";
 import { compareRights, inventory, probe, schema } from "./inspection.ts";
+import { NameCache } from "./name-cache.ts";
 import type { Postgres } from "./session.ts";
 import { DATABASE_RULES } from "./session.ts";
 import { TableScopes } from "./table-scope.ts";
@@ -11,7 +11,8 @@ export const postgres = defineServiceWithRights<Postgres>({
     return {
       settings,
       pools: new Pools(settings),
-      functions: new VolatileFunctions(),
+      functions: new NameCache(),
+      relations: new NameCache(),
       tables: new TableScopes(),
     };
   },

@@ -1,10 +1,12 @@
 import { refusal } from "gen-stack/runtime";
-import type { VolatileFunction } from "./functions.ts";
-import { type PostgresCall, readCatalog } from "./session.ts";
-import type { Statement } from "./statement.ts";
+import { volatileFunctions } from "./functions.ts";
+import { type PostgresCall, readCatalog, type VolatileFunction } from "./session.ts";
+import { ANY_NAME, type Statement } from "./statement.ts";
 import { guardStatementText } from "./statement-text.ts";
 
 const READS = new Set(["SelectStmt", "ExplainStmt", "VariableShowStmt"]);
+/** What an EXPLAIN without ANALYZE may hold, since it runs nothing. */
+const PLANNED = new Set([...READS, "InsertStmt", "UpdateStmt", "DeleteStmt", "MergeStmt"]);
 
 /**
  * Non-volatile functions that run SQL or read a table given as a string, which the parser cannot
@@ -29,14 +31,15 @@ export async function guardRead(
   database: string,
   statement: Statement,
 ): Promise<void> {
-  const other = [...statement.parts].find((part) => part.endsWith("Stmt") && !READS.has(part));
+  const allowed = statement.onlyPlans ? PLANNED : READS;
+  const other = [...statement.parts].find((part) => part.endsWith("Stmt") && !allowed.has(part));
   if (other || statement.parts.has("intoClause")) {
     throw refusal(
       `This tool only reads, and the SQL holds ${other ? inWords(other) : "SELECT INTO"}.`,
       "Send one SELECT, EXPLAIN or SHOW. A change needs a write tool, if the stack grants one.",
     );
   }
-  if (statement.parts.has("lockingClause")) {
+  if (statement.parts.has("lockingClause") && !statement.onlyPlans) {
     throw refusal("This tool takes no row locks.", "Leave out FOR UPDATE or FOR SHARE.");
   }
   await guardNames(call, database, statement, () => true);
@@ -49,10 +52,13 @@ export async function guardNames(
   statement: Statement,
   isRefused: (candidate: VolatileFunction) => boolean,
 ): Promise<void> {
-  const { functions, fields, relations } = statement;
-  const named = [...functions, ...fields];
+  const { functions, qualified, relations } = statement;
+  const onValues = fieldsOfValues(statement);
+  const named = [...functions, ...onValues, ...qualified.map(({ name }) => name)];
   const allowed = named.length > 0 ? call.client.settings.list("allow_functions") : [];
-  const called = named.filter((name) => !allowed.includes(name));
+  const candidates = named.filter((name) => !allowed.includes(name));
+  // None of the functions that this file names takes a row, so a table's column is never one.
+  const called = candidates.filter((name) => functions.has(name) || onValues.has(name));
   for (const name of [...relations, ...called]) {
     if (SENSITIVE.test(name)) {
       throw refusal(`${name} can hold credentials.`, "Use pg_roles or pg_settings instead.");
@@ -72,22 +78,31 @@ export async function guardNames(
       "Do without it, or ask the operator to give the server the generated account.",
     );
   }
-  if (called.length === 0) return;
+  if (candidates.length === 0) return;
+  const isCalled = ({ name, unary, takes_row }: VolatileFunction): boolean =>
+    functions.has(name) || (unary && (takes_row || onValues.has(name)));
   const refused =
     called.find((name) => RUNS_TEXT.test(name)) ??
-    (
-      await call.client.functions.among(database, called, (sql, params) =>
-        readCatalog(call, database, sql, params),
-      )
-    )
-      .filter((each) => functions.has(each.name) || each.unary)
-      .find(isRefused)?.name;
+    (await volatileFunctions(call, database, candidates)).filter(isCalled).find(isRefused)?.name;
   if (refused) {
     throw refusal(
       `The function ${refused} may have side effects that a rollback does not undo.`,
-      "Do without it. If it is harmless, the operator can list it in allow_functions.",
+      functions.has(refused)
+        ? "Do without it. If it is harmless, the operator can list it in allow_functions."
+        : `Postgres can read x.${refused} as a call. If it is a column, name it without its table.`,
     );
   }
+}
+
+/**
+ * The names after a dot whose left side may be any value. The left side of every other is a whole
+ * row, which few functions take. A function in FROM stands for its value, and not for a row.
+ */
+function fieldsOfValues({ qualified, selections, functionAliases }: Statement): Set<string> {
+  const onFunctions = qualified.filter(
+    ({ owner }) => functionAliases.has(owner) || functionAliases.has(ANY_NAME),
+  );
+  return new Set([...selections, ...onFunctions.map(({ name }) => name)]);
 }
 
 /** `DeleteStmt` as `DELETE`. */

@@ -1,5 +1,7 @@
-import type { Parameter } from "./batch.ts";
+import type { Parameter } from "../../sql/index.ts";
 import { guardRead } from "./guard.ts";
+import { encodeLists } from "./lists.ts";
+import { rowSecurityNotices } from "./relations.ts";
 import { type PostgresCall, readOnly } from "./session.ts";
 import { parseStatement } from "./statement.ts";
 
@@ -8,12 +10,19 @@ export async function read(
   call: PostgresCall,
   database: string,
   sql: string,
-  params: Parameter[],
+  values: Parameter[],
   limit = call.limits.rows,
 ): Promise<object> {
-  await guardRead(call, database, await parseStatement(sql));
+  const statement = await parseStatement(sql);
+  await guardRead(call, database, statement);
+  const hidden = await rowSecurityNotices(call, database, statement);
+  const params = await encodeLists(call, database, sql, values);
   const size = { maxRows: limit, maxBytes: call.limits.result_bytes };
-  const { columns, rows, truncated } = await readOnly(call, database, { sql, params, ...size });
+  const { columns, rows, truncated, notices } = await readOnly(call, database, {
+    sql,
+    params,
+    ...size,
+  });
   const next = "More rows exist. Raise limit, or page with ORDER BY and OFFSET.";
-  return { columns, rows, truncated, ...(truncated && { next }) };
+  return { columns, rows, truncated, ...(truncated && { next }), ...notices.field(hidden) };
 }

@@ -1,15 +1,37 @@
 import { type Call, namedRows, type Settings } from "gen-stack/runtime";
-import type { DatabaseRules } from "../../sql/index.ts";
+import type { DatabaseRules, Scalar } from "../../sql/index.ts";
 import { requireDatabase } from "../../sql/index.ts";
-import type { BatchOptions, Parameter, Rows } from "./batch.ts";
-import type { VolatileFunctions } from "./functions.ts";
+import type { BatchOptions, Rows } from "./batch.ts";
+import type { NameCache } from "./name-cache.ts";
 import type { Pools } from "./pools.ts";
 import type { TableScopes } from "./table-scope.ts";
+
+export interface VolatileFunction {
+  name: string;
+  /** Built in, or written in a language that can act outside the database. */
+  system: boolean;
+  /** The function can be called with one argument, and so as `value.name`. */
+  unary: boolean;
+  /** The first argument can be a table's whole row. */
+  takes_row: boolean;
+}
+
+export interface Relation {
+  schema: string;
+  name: string;
+  /** The name alone means this relation. */
+  in_search_path: boolean;
+  /** Part of Postgres, or of an extension. */
+  system: boolean;
+  /** Policies limit the account here, or in a table under this `security_invoker` view. */
+  row_security: boolean;
+}
 
 export interface Postgres {
   settings: Settings;
   pools: Pools;
-  functions: VolatileFunctions;
+  functions: NameCache<VolatileFunction>;
+  relations: NameCache<Relation>;
   tables: TableScopes;
 }
 
@@ -40,7 +62,7 @@ export function transactionSettings({ limits }: PostgresCall, sql: string): stri
   ];
 }
 
-type Read = Pick<BatchOptions, "sql" | "params" | "maxRows" | "maxBytes">;
+type Read = Pick<BatchOptions, "sql" | "params" | "maxRows" | "maxBytes" | "describeOnly">;
 
 /** Runs one statement in a read-only transaction that always rolls back. */
 export async function readOnly(
@@ -63,8 +85,8 @@ export function checkTables(call: PostgresCall, database: string): Promise<void>
 function rollingBack(call: PostgresCall, database: string, statement: Read): Promise<Rows> {
   const before = ["BEGIN READ ONLY", ...transactionSettings(call, statement.sql)];
   const after = ["ROLLBACK", "DISCARD ALL"];
-  const { sql, params, maxRows, maxBytes } = statement;
-  const batch = { before, sql, params, after, maxRows, maxBytes, stopEarly: true };
+  const { sql, params, maxRows, maxBytes, describeOnly } = statement;
+  const batch = { before, sql, params, after, maxRows, maxBytes, describeOnly, stopEarly: true };
   return call.client.pools.run(database, batch, call.signal);
 }
 
@@ -73,7 +95,7 @@ export async function readCatalog<Row = Record<string, unknown>>(
   call: PostgresCall,
   database: string,
   sql: string,
-  params: Parameter[] = [],
+  params: Scalar[] = [],
 ): Promise<Row[]> {
   await checkTables(call, database);
   return readAnyCatalog(call, database, sql, params);
@@ -87,7 +109,7 @@ export async function readAnyCatalog<Row>(
   call: PostgresCall,
   database: string,
   sql: string,
-  params: Parameter[],
+  params: Scalar[],
 ): Promise<Row[]> {
   const size = { maxRows: LARGEST_LISTING, maxBytes: Number.POSITIVE_INFINITY };
   return namedRows<Row>(await rollingBack(call, database, { sql, params, ...size }));

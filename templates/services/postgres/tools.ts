@@ -1,6 +1,7 @@
 import { defineTool, invalidInput, LIMIT, PAGING, page, SQL_PARAMS } from "gen-stack/runtime";
-import { ACTIVITY, TABLE, TABLE_STATS, TABLES } from "./catalog.ts";
+import { ACTIVITY, TABLE_STATS, TABLES } from "./catalog.ts";
 import { postgres } from "./client.ts";
+import { TABLE } from "./describe.ts";
 import { listDatabases } from "./inspection.ts";
 import { read } from "./read.ts";
 import { anyDatabase, chooseDatabase, readCatalog } from "./session.ts";
@@ -21,7 +22,7 @@ const SQL = {
   type: "string",
   minLength: 1,
   maxLength: 200000,
-  description: "One statement, with $1, $2 and so on for values.",
+  description: "One statement, with $1, $2 and so on for values. For a list, write = ANY($1).",
 } as const;
 
 export const pgListDatabases = defineTool(postgres, {
@@ -57,8 +58,8 @@ export const pgDescribeTable = defineTool(postgres, {
   name: "pg_describe_table",
   title: "Describe a Postgres table",
   description:
-    "Shows the columns, types, constraints and indexes of one table or view. Use it to get " +
-    "names and joins right before you query.",
+    "Shows the columns, types, constraints, indexes, row security and partitions of one table " +
+    "or view. Use it to get names and joins right before you query.",
   access: "read",
   input: {
     table: { type: "string", description: "The name as listed, or schema.name. No quotes." },

@@ -1,6 +1,8 @@
 import { refusal } from "gen-stack/runtime";
-import type { Parameter } from "./batch.ts";
+import type { Parameter } from "../../sql/index.ts";
 import { guardNames, inWords } from "./guard.ts";
+import { encodeLists } from "./lists.ts";
+import { relationsCalled, rowSecurityNotices } from "./relations.ts";
 import { checkTables, type PostgresCall, transactionSettings } from "./session.ts";
 import { parseStatement, type Statement } from "./statement.ts";
 import { guardStatementText } from "./statement-text.ts";
@@ -20,6 +22,9 @@ const SEQUENCE_FUNCTION = /^(nextval|currval|lastval|setval)$/;
 /** Statements that Postgres refuses inside a transaction. */
 const STANDS_ALONE = /^(Vacuum|Reindex|Createdb|Dropdb|AlterSystem)Stmt$/;
 
+/** Parts of a statement that pass over the rows that row security hides. An INSERT fails instead. */
+const USES_ROWS = ["fromClause", "UpdateStmt", "DeleteStmt", "MergeStmt"];
+
 /** Runs and commits one statement. */
 export async function write(
   call: PostgresCall,
@@ -30,22 +35,29 @@ export async function write(
   const statement = await parseStatement(sql);
   await guardWrite(call, database, statement);
   await checkTables(call, database);
+  const usesRows = USES_ROWS.some((part) => statement.parts.has(part));
+  const hidden = usesRows ? await rowSecurityNotices(call, database, statement) : [];
   const alone = STANDS_ALONE.test(statement.kind) || statement.parts.has("concurrent");
   const batch = {
     before: alone ? [] : ["BEGIN", ...transactionSettings(call, sql)],
     sql,
-    params,
+    params: await encodeLists(call, database, sql, params),
     after: alone ? [] : ["COMMIT", "DISCARD ALL"],
     maxRows: call.limits.rows,
     maxBytes: call.limits.result_bytes,
     stopEarly: false,
   };
-  const { tag, ...returned } = await call.client.pools.run(database, batch, call.signal);
+  const { tag, columns, rows, truncated, notices } = await call.client.pools.run(
+    database,
+    batch,
+    call.signal,
+  );
   const count = / (\d+)$/.exec(tag)?.[1];
   return {
     command: tag.replace(/( \d+)+$/, ""),
     ...(count && { rows_affected: Number(count) }),
-    ...(returned.columns.length > 0 && returned),
+    ...(columns.length > 0 && { columns, rows, truncated }),
+    ...notices.field(hidden),
   };
 }
 
@@ -65,7 +77,7 @@ async function guardWrite(
   const outside =
     [...statement.parts].find((part) => part.endsWith("Stmt") && !WITHIN_DATABASE.test(part)) ??
     [...statement.objectTypes].find((type) => !OWN_OBJECT.test(type));
-  const catalog = [...statement.relations].find((name) => name.startsWith("pg_"));
+  const catalog = outside ? undefined : await catalogIn(call, database, statement);
   if (outside || catalog) {
     throw refusal(
       `${catalog ?? inWords(outside ?? "")} could act outside the linked database.`,
@@ -75,4 +87,18 @@ async function guardWrite(
   await guardNames(call, database, statement, ({ name, system }) => {
     return system && !SEQUENCE_FUNCTION.test(name);
   });
+}
+
+/** A catalog that the statement names. A user's own table may start with `pg_` too. */
+async function catalogIn(
+  call: PostgresCall,
+  database: string,
+  statement: Statement,
+): Promise<string | undefined> {
+  const tables = statement.tables.filter(({ name }) => name.startsWith("pg_"));
+  const inSystemSchema = tables.find(({ schema }) => schema?.startsWith("pg_"));
+  if (inSystemSchema) return inSystemSchema.name;
+  // Which schema a bare name means can change, so a catalog of that name in any schema counts.
+  const anywhere = await relationsCalled(call, database, tables);
+  return anywhere.find(({ system }) => system)?.name;
 }
