@@ -11,8 +11,15 @@ import {
 } from "../../rights/index.ts";
 import { type Dialect, MARIADB, MYSQL } from "./admin-dialects.ts";
 import { AdminSession } from "./admin-session.ts";
+import { STORED_FUNCTIONS, type StoredFunction } from "./catalog.ts";
 import { mysql } from "./client.ts";
-import { type Difference, describeDifference, differenceOf, PARTIAL_REVOKES } from "./compare.ts";
+import {
+  type Difference,
+  describeDifference,
+  differenceOf,
+  type Functions,
+  PARTIAL_REVOKES,
+} from "./compare.ts";
 import { type Held, patternFor, unquote } from "./show-grants.ts";
 
 const ADMINISTERS = /^(ALL PRIVILEGES|SUPER|CREATE USER|GRANT OPTION|SYSTEM_USER|ROLE_ADMIN)$/;
@@ -30,6 +37,7 @@ interface Server {
    * Whether the server has `partial_revokes` on, which makes `_` and `%` literal in database names.
    */
   literalNames: boolean;
+  functions: Functions;
 }
 
 export const admin: Admin = {
@@ -40,9 +48,13 @@ export const admin: Admin = {
     const [server] = await session.query<{ version: string }>("select version() as version");
     const [partial] = await session.query<{ Value: string }>(PARTIAL_REVOKES);
     const dialect = server?.version.includes("MariaDB") ? MARIADB : MYSQL;
+    const allowed = assignment.settings.list("allow_functions");
+    const existing =
+      allowed.length > 0 ? await session.query<StoredFunction>(STORED_FUNCTIONS) : [];
     return new MysqlAdministration(assignment, session, {
       dialect,
       literalNames: partial?.Value === "ON",
+      functions: { allowed, existing },
     });
   },
 };
@@ -110,10 +122,15 @@ class MysqlAdministration implements Administration {
     await this.#session.query(
       `alter user ${this.#user} ${password ? dialect.identifiedBy(password) : ""} account unlock`,
     );
-    for (const { database, privileges } of this.#difference((await this.#find()).held).lacking) {
+    const { lacking, uncallable } = this.#difference((await this.#find()).held);
+    for (const { database, privileges } of lacking) {
       const on =
         database === null ? "*" : driver.escapeId(patternFor(database, literalNames), true);
       await this.#session.query(`grant ${privileges.join(", ")} on ${on}.* to ${this.#user}`);
+    }
+    for (const { database, name } of uncallable) {
+      const on = `${driver.escapeId(database, true)}.${driver.escapeId(name, true)}`;
+      await this.#session.query(`grant execute on function ${on} to ${this.#user}`);
     }
     if (unended) throw unended;
     return [];
@@ -173,7 +190,8 @@ class MysqlAdministration implements Administration {
   }
 
   #difference(held: Held[]): Difference {
-    return differenceOf(held, this.#assignment.links, this.#server.literalNames);
+    const { literalNames, functions } = this.#server;
+    return differenceOf(held, this.#assignment.links, literalNames, functions);
   }
 
   async #find(): Promise<{ account?: AccountRow; others: string[]; held: Held[] }> {

@@ -1,5 +1,6 @@
 import { type Comparison, isMark, type Links, type Right } from "../../rights/index.ts";
-import { READING, type WantedGrant, WRITING, wantedRights } from "./rights.ts";
+import type { StoredFunction } from "./catalog.ts";
+import { READING, type WantedGrant, WRITING, wantedRights, wantsToCall } from "./rights.ts";
 import { type Held, patternFor, unquote } from "./show-grants.ts";
 
 const ALL = "ALL PRIVILEGES";
@@ -10,10 +11,24 @@ export const PARTIAL_REVOKES = "show variables like 'partial_revokes'";
 export interface Difference {
   surplus: Held[];
   lacking: WantedGrant[];
+  /** The allowed functions that the account cannot call. */
+  uncallable: StoredFunction[];
+}
+
+export interface Functions {
+  /** The component's `allow_functions`. */
+  allowed: string[];
+  /** The stored functions that the one who asks can see. */
+  existing: StoredFunction[];
 }
 
 /** `literalNames` says that the server has `partial_revokes` on. */
-export function differenceOf(held: Held[], links: Links, literalNames: boolean): Difference {
+export function differenceOf(
+  held: Held[],
+  links: Links,
+  literalNames: boolean,
+  { allowed, existing }: Functions,
+): Difference {
   const wanted = wantedRights(links);
   const isWanted = (each: Held): boolean =>
     wanted.some(({ database, privileges }) => {
@@ -30,10 +45,23 @@ export function differenceOf(held: Held[], links: Links, literalNames: boolean):
     const names = database === null ? [] : [database, patternFor(database, literalNames)];
     return same.some((each) => !each.withheld && (!each.database || names.includes(each.database)));
   };
+  const isAllowedCall = ({ privilege, database = "", routine }: Held): boolean =>
+    privilege === "EXECUTE" &&
+    routine !== undefined &&
+    wantsToCall(links, allowed, { database, name: routine });
+  const canCall = ({ database, name }: StoredFunction): boolean =>
+    holds(database, "EXECUTE") ||
+    held.some(
+      (each) =>
+        isAllowedCall(each) &&
+        each.database === database &&
+        each.routine?.toLowerCase() === name.toLowerCase(),
+    );
   return {
+    uncallable: existing.filter((each) => wantsToCall(links, allowed, each) && !canCall(each)),
     surplus: held.filter((each) => {
       if (each.on === undefined) return !isMark(unquote(each.privilege));
-      return !each.withheld && !isWanted(each);
+      return !each.withheld && !isWanted(each) && !isAllowedCall(each);
     }),
     lacking: wanted
       .map((grant) => ({
@@ -44,11 +72,16 @@ export function differenceOf(held: Held[], links: Links, literalNames: boolean):
   };
 }
 
-export function describeDifference({ surplus, lacking }: Difference): Comparison {
+export function describeDifference({ surplus, lacking, uncallable }: Difference): Comparison {
   return {
-    missing: lacking.flatMap(({ database, privileges }) =>
-      privileges.map((privilege) => right(privilege, database ?? undefined, privilege)),
-    ),
+    missing: [
+      ...lacking.flatMap(({ database, privileges }) =>
+        privileges.map((privilege) => right(privilege, database ?? undefined, privilege)),
+      ),
+      ...uncallable.map(({ database, name }) =>
+        right("EXECUTE", database, `EXECUTE on the function ${name}`),
+      ),
+    ],
     excess: surplus.filter(({ toPublic }) => !toPublic).map(describeHeld),
     shared: surplus.filter(({ toPublic }) => toPublic).map(describeHeld),
     unchecked: [],

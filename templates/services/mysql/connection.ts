@@ -2,6 +2,7 @@ import { connect, type Socket } from "node:net";
 import { TLSSocket } from "node:tls";
 import type { Settings } from "gen-stack/runtime";
 import mysql from "mysql2";
+import { MOST_NOTICES, noticesField } from "../../sql/index.ts";
 import { collect, type Rows, type Statement } from "./statement.ts";
 
 const CONNECT_MS = 5000;
@@ -12,6 +13,10 @@ const LARGEST_ROW = 16 * 1024 * 1024;
  * SQL modes that change how quotes are parsed. The server must parse a statement as the guard does.
  */
 const OTHER_SYNTAX = /^(ANSI|ANSI_QUOTES|NO_BACKSLASH_ESCAPES|DB2|MAXDB|MSSQL|ORACLE|POSTGRESQL)$/;
+
+/** MySQL 8 would answer with table statistics up to a day old. Other servers skip the comment. */
+const FRESH_STATISTICS = "/*!80003 , information_schema_stats_expiry = 0 */";
+const NO_LIMIT = "18446744073709551615";
 
 const FACTS = "select connection_id(), concat(@@hostname, ':', @@port), version(), @@sql_mode";
 
@@ -45,7 +50,8 @@ export class Connection {
       password: settings.optional("password"),
       allowPublicKeyRetrieval: settings.flag("allow_public_key_retrieval"),
       ...(tls && { ssl: { ...pemOf(settings), rejectUnauthorized: true, verifyIdentity: true } }),
-      flags: ["-LOCAL_FILES"],
+      // With FOUND_ROWS, an upsert that changes nothing would look like one that added a row.
+      flags: ["-LOCAL_FILES", "-FOUND_ROWS"],
       connectTimeout: CONNECT_MS,
       maxAllowedPacket: LARGEST_ROW,
       supportBigNumbers: true,
@@ -71,11 +77,12 @@ export class Connection {
   }
 
   /** Gets the session ready. Nothing has been changed if this fails. */
-  async begin({ database, writes, maxRows }: Statement, seconds: number): Promise<void> {
+  async begin({ database, writes, maxRows, explains }: Statement, seconds: number): Promise<void> {
     const limit = this.#facts.version.includes("MariaDB")
       ? `max_statement_time = ${seconds}`
       : `max_execution_time = ${Math.ceil(seconds * 1000)}`;
-    const own = writes ? "autocommit = 1" : `autocommit = 0, sql_select_limit = ${maxRows + 1}`;
+    const rows = writes || explains ? NO_LIMIT : maxRows + 1;
+    const own = `autocommit = ${Number(writes)}, sql_select_limit = ${rows} ${FRESH_STATISTICS}`;
     await this.#send(`set names utf8mb4, sql_mode = '${this.#facts.mode}', ${limit}, ${own}`);
     // For the session, because a statement that commits would end a single read-only transaction.
     if (!writes) await this.#send("set session transaction read only");
@@ -84,6 +91,19 @@ export class Connection {
 
   run(statement: Statement): Promise<Rows> {
     return this.#watch(collect(this.#driver, statement));
+  }
+
+  /** The warnings and notes of the last statement. That has succeeded, so this never throws. */
+  async notices(): Promise<{ notices?: string[] }> {
+    try {
+      // Without a LIMIT of its own, sql_select_limit would apply.
+      const { rows } = await this.#send(`show warnings limit ${MOST_NOTICES}`, MOST_NOTICES);
+      const texts = rows.map(([level, code, message]) => `${level} ${code}: ${message}`);
+      if (rows.length < MOST_NOTICES) return noticesField(texts);
+      return noticesField(texts, Number((await this.#send("show count(*) warnings")).rows[0]?.[0]));
+    } catch {
+      return noticesField(["The statement ran, but its warnings could not be read."]);
+    }
   }
 
   /** Rolls back, and drops variables, locks, temporary tables and prepared statements. */
@@ -121,8 +141,9 @@ export class Connection {
     this.#facts = { id, server, version, mode: mode.join(",") };
   }
 
-  #send(sql: string): Promise<Rows> {
-    return this.run({ database: "", sql, params: [], writes: false, maxRows: 1, maxBytes: 0 });
+  #send(sql: string, maxRows = 1): Promise<Rows> {
+    const size = { maxRows, maxBytes: Number.POSITIVE_INFINITY };
+    return this.run({ database: "", sql, params: [], writes: false, ...size });
   }
 
   /** The driver reports a broken connection as an event, and leaves a streaming query waiting. */

@@ -1,5 +1,5 @@
 import { refusal } from "gen-stack/runtime";
-import { storedFunctions } from "./catalog.ts";
+import { type StoredFunction, storedFunctions } from "./catalog.ts";
 import { databaseNames, inReach, type MysqlCall, readCatalog } from "./session.ts";
 import { fold, type Token } from "./tokens.ts";
 
@@ -10,30 +10,49 @@ const SIDE_EFFECTS = new RegExp(
     "asynchronous_connection_failover|service_get|mroonga)_\\w+)$",
 );
 
+const SWITCHES_DATABASE = /^for (schema|database)$/;
+const BEFORE_A_TABLE = /^(insert into|replace into|create table)$/;
+
 /**
  * Refuses functions and databases outside the link. Any name before a dot may be a database, so
  * each is checked against the existing databases. `named` lists more names to check.
  */
 export async function guardNames(
   call: MysqlCall,
+  database: string,
   tokens: Token[],
   named: string[] = [],
 ): Promise<void> {
-  const before = (mark: string): string[] =>
-    tokens.flatMap(({ name }, at) => (name && tokens[at + 1]?.word === mark ? [name] : []));
-  await guardFunctions(call, before("("));
-  await guardDatabases(call, [...new Set([...before("."), ...named])]);
+  const qualifiers = tokens.flatMap(({ name }, at) =>
+    name && tokens[at + 1]?.word === "." ? [name] : [],
+  );
+  // `EXPLAIN FOR SCHEMA x` reads the statement as if x were the current database.
+  const switched = tokens.flatMap(({ name }, at) =>
+    name && SWITCHES_DATABASE.test(`${tokens[at - 2]?.word} ${tokens[at - 1]?.word}`) ? [name] : [],
+  );
+  await guardFunctions(call, [database, ...switched, ...named], tokens);
+  await guardDatabases(call, [...new Set([...qualifiers, ...switched, ...named])]);
 }
 
-async function guardFunctions(call: MysqlCall, names: string[]): Promise<void> {
+async function guardFunctions(call: MysqlCall, current: string[], tokens: Token[]): Promise<void> {
   const allowed = call.client.settings.list("allow_functions").map((name) => name.toLowerCase());
-  const called = [...new Set(names.map((name) => name.toLowerCase()))].filter(
-    (name) => !allowed.includes(name),
-  );
-  if (called.length === 0) return;
+  const calls = tokens.flatMap(({ name }, at) => {
+    if (!name || tokens[at + 1]?.word !== "(" || allowed.includes(name.toLowerCase())) return [];
+    const before = tokens[at - 1]?.word ?? "";
+    // In `INSERT INTO t (a)`, the parentheses hold a table's columns.
+    const isTable = at === 2 && BEFORE_A_TABLE.test(`${tokens[0]?.word} ${before}`);
+    return isTable ? [] : [{ name: name.toLowerCase(), qualified: before === "." }];
+  });
+  if (calls.length === 0) return;
+  const names = [...new Set(calls.map(({ name }) => name))];
+  const stored = (): Promise<StoredFunction[]> =>
+    readCatalog(call, storedFunctions(names.length), names);
+  // A name with no database before it can only mean a function of the current database.
+  const anyQualified = calls.some(({ qualified }) => qualified);
   const refused =
-    called.find((name) => SIDE_EFFECTS.test(fold(name))) ??
-    (await readCatalog<{ name: string }>(call, storedFunctions(called.length), called))[0]?.name;
+    names.find((name) => SIDE_EFFECTS.test(fold(name))) ??
+    (await stored()).find((each) => anyQualified || current.map(fold).includes(fold(each.database)))
+      ?.name;
   if (refused) {
     throw refusal(
       `The function ${refused} may have side effects that a rollback does not undo.`,

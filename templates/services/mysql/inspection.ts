@@ -1,5 +1,5 @@
 import type { Comparison, Links } from "../../rights/index.ts";
-import { DATABASES, SCHEMA } from "./catalog.ts";
+import { DATABASES, SCHEMA, STORED_FUNCTIONS, type StoredFunction } from "./catalog.ts";
 import { describeDifference, differenceOf, PARTIAL_REVOKES } from "./compare.ts";
 import { gather } from "./describe.ts";
 import { inReach, type MysqlCall, readCatalog, SYSTEM_DATABASES } from "./session.ts";
@@ -44,5 +44,10 @@ export async function schema(call: MysqlCall): Promise<string[]> {
 export async function compareRights(call: MysqlCall, links: Links): Promise<Comparison> {
   const lines = (await readCatalog(call, "show grants")).flatMap(Object.values).map(String);
   const [partial] = await readCatalog<{ Value: string }>(call, PARTIAL_REVOKES);
-  return describeDifference(differenceOf(parseGrants(lines), links, partial?.Value === "ON"));
+  const allowed = call.client.settings.list("allow_functions");
+  const existing =
+    allowed.length > 0 ? await readCatalog<StoredFunction>(call, STORED_FUNCTIONS) : [];
+  return describeDifference(
+    differenceOf(parseGrants(lines), links, partial?.Value === "ON", { allowed, existing }),
+  );
 }

@@ -51,6 +51,7 @@ export class Pool {
         sent = true;
         const { abandoned, ...rows } = await connection.run(statement);
         if (abandoned) stop();
+        else if (statement.withNotices) return { ...rows, ...(await connection.notices()) };
         return rows;
       } catch (error) {
         // Only a connection that died while idle, before the statement was sent, is replaced.

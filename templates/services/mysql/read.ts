@@ -1,11 +1,15 @@
 import { refusal } from "gen-stack/runtime";
+import type { Parameter } from "../../sql/index.ts";
+import { withGeometries } from "./axis-order.ts";
 import { guardNames } from "./guard.ts";
+import { expandPlaceholders } from "./placeholders.ts";
 import type { MysqlCall } from "./session.ts";
-import type { Parameter } from "./statement.ts";
 import { guardStatementText } from "./statement-text.ts";
-import { type Token, tokenize } from "./tokens.ts";
+import type { Token } from "./tokens.ts";
 
-const READS = /^(select|with|table|values|explain|describe|desc|\()$/;
+/** MariaDB's `ANALYZE SELECT` is MySQL's `EXPLAIN ANALYZE`. `ANALYZE TABLE` writes. */
+const EXPLAINS = /^(explain|describe|desc|analyze (format = \S+ )?(select|with|\()) /;
+const READS = /^(select|with|table|values|checksum|\()$/;
 
 /**
  * Keywords that a read may not contain. After a dot they are names, and one may follow a number
@@ -24,26 +28,46 @@ const SHOWS_SECRETS = /^show (grants|create (user|server)|(binlog|relaylog) even
 export async function read(
   call: MysqlCall,
   database: string,
-  sql: string,
-  params: Parameter[],
+  text: string,
+  values: Parameter[],
   limit = call.limits.rows,
 ): Promise<object> {
-  const tokens = tokenize(sql);
-  await guardRead(call, tokens);
+  const { sql, params, tokens } = expandPlaceholders(text, values);
+  const words = `${tokens.map(({ word }) => word || "?").join(" ")} `;
+  await guardRead(call, database, tokens, words);
   guardStatementText(database, tokens);
   const size = { maxRows: limit, maxBytes: call.limits.result_bytes };
-  const statement = { database, sql, params, writes: false, ...size };
-  const { columns, rows, truncated } = await call.client.pool.run(statement, call);
+  const statement = {
+    database,
+    sql,
+    params,
+    writes: false,
+    explains: EXPLAINS.test(words),
+    withNotices: true,
+    ...size,
+  };
+  const { columns, rows, truncated, notices } = await call.client.pool.run(statement, call);
   const next = "More rows exist. Raise limit, or page with ORDER BY, LIMIT and OFFSET.";
-  return { columns, rows, truncated, ...(truncated && { next }) };
+  return {
+    columns,
+    rows: await withGeometries(call, rows),
+    truncated,
+    ...(truncated && { next }),
+    notices,
+  };
 }
 
-async function guardRead(call: MysqlCall, tokens: Token[]): Promise<void> {
-  const words = `${tokens.map(({ word }) => word || "?").join(" ")} `;
+async function guardRead(
+  call: MysqlCall,
+  database: string,
+  tokens: Token[],
+  words: string,
+): Promise<void> {
   const first = tokens[0]?.word ?? "";
-  if (first === "show") return guardShow(call, tokens, words);
+  if (first === "show") return guardShow(call, database, tokens, words);
 
-  const other = READS.test(first) ? NOT_READING.exec(words)?.[1] : first || "a quoted word";
+  const reads = READS.test(first) || EXPLAINS.test(words);
+  const other = reads ? NOT_READING.exec(words)?.[1] : first || "a quoted word";
   if (other) {
     throw refusal(
       `This tool only reads and takes no locks, and the SQL holds ${other.toUpperCase()}.`,
@@ -51,10 +75,15 @@ async function guardRead(call: MysqlCall, tokens: Token[]): Promise<void> {
     );
   }
   if (call.reach.confined && words.includes(" for connection ")) throw serverWide();
-  await guardNames(call, tokens);
+  await guardNames(call, database, tokens);
 }
 
-async function guardShow(call: MysqlCall, tokens: Token[], words: string): Promise<void> {
+async function guardShow(
+  call: MysqlCall,
+  database: string,
+  tokens: Token[],
+  words: string,
+): Promise<void> {
   if (SHOWS_SECRETS.test(words)) {
     throw refusal("This SHOW can reveal credentials.", "Ask the server's operator instead.");
   }
@@ -63,7 +92,7 @@ async function guardShow(call: MysqlCall, tokens: Token[], words: string): Promi
   const sources = tokens.flatMap(({ word }, at) =>
     word === "from" || word === "in" ? [tokens[at + 1]?.name ?? ""] : [],
   );
-  await guardNames(call, tokens, sources.slice(form?.groups?.table ? 1 : 0));
+  await guardNames(call, database, tokens, sources.slice(form?.groups?.table ? 1 : 0));
 }
 
 function serverWide(): Error {

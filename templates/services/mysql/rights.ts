@@ -24,3 +24,18 @@ export function wantedRights({ whole, scopes, writesEverywhere }: Links): Wanted
     ...scopes.map(({ target, scope, writes }) => grant(target, scope.name, writes)),
   ];
 }
+
+/**
+ * Whether the account needs EXECUTE on a function: `allowed`, the component's `allow_functions`,
+ * names it, and a link covers its database.
+ */
+export function wantsToCall(
+  { whole, scopes, exceptions }: Links,
+  allowed: string[],
+  { database, name }: { database: string; name: string },
+): boolean {
+  if (!allowed.some((each) => each.toLowerCase() === name.toLowerCase())) return false;
+  if (scopes.some(({ scope }) => scope.name === database)) return true;
+  const withheld = database === "mysql" || exceptions.some(({ scope }) => scope.name === database);
+  return whole !== undefined && !withheld;
+}

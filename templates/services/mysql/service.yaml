@@ -19,7 +19,7 @@ attributes:
   allow_functions:
     type: list
     inherited: true
-    description: Stored functions that you know to be harmless, and that the tools may call.
+    description: Stored functions that you know to be harmless, which the tools and the account may call.
   allow_public_key_retrieval:
     type: boolean
     inherited_default: true

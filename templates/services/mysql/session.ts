@@ -3,7 +3,6 @@ import type { DatabaseRules } from "../../sql/index.ts";
 import { requireDatabase } from "../../sql/index.ts";
 import { DATABASES } from "./catalog.ts";
 import type { Pool } from "./pool.ts";
-import type { Parameter } from "./statement.ts";
 import { fold } from "./tokens.ts";
 
 export interface Mysql {
@@ -45,7 +44,7 @@ export async function databaseNames(call: MysqlCall): Promise<string[]> {
 export async function readCatalog<Row = Record<string, unknown>>(
   call: MysqlCall,
   sql: string,
-  params: Parameter[] = [],
+  params: string[] = [],
   database = "information_schema",
 ): Promise<Row[]> {
   const size = { maxRows: LARGEST_LISTING, maxBytes: Number.POSITIVE_INFINITY };

@@ -6,6 +6,8 @@ export interface Held {
   on: string | undefined;
   /** The database's name or pattern. Undefined for every database. */
   database: string | undefined;
+  /** The stored function that the privilege is on. */
+  routine: string | undefined;
   /** The privilege covers the whole database, not just one table or routine. */
   wholeDatabase: boolean;
   /** With `partial_revokes`, MySQL takes one database out of a global privilege. */
@@ -19,11 +21,13 @@ const TEXT = `(?:${QUOTED}|[^\`])+?`;
 const LINE = new RegExp(`^(GRANT|REVOKE) (${TEXT})(?: ON (${TEXT}))? (?:TO|FROM) (.*)$`, "s");
 const ITEM = new RegExp(`(?:${QUOTED}|\\((?:${QUOTED}|[^\`)])*\\)|[^\`(,])+`, "g");
 const PLACE = new RegExp(`^(?:[A-Z ]+ )?(${QUOTED})\\.(\\*$)?`);
+const FUNCTION = new RegExp(`^FUNCTION ${QUOTED}\\.(${QUOTED})$`);
 
 export function parseGrants(lines: string[]): Held[] {
   return lines.flatMap((line) => {
     const [, verb, list = "", on, grantee = ""] = LINE.exec(line) ?? [];
     const [, database, star] = PLACE.exec(on ?? "") ?? [];
+    const routine = FUNCTION.exec(on ?? "")?.[1];
     const passesOn = grantee.replace(new RegExp(QUOTED, "g"), "").includes(" WITH GRANT OPTION");
     const privileges = (list.match(ITEM) ?? []).map((item) => item.trim());
     if (passesOn && list !== "PROXY") privileges.push("GRANT OPTION");
@@ -33,6 +37,7 @@ export function parseGrants(lines: string[]): Held[] {
         privilege,
         on,
         database: database && unquote(database),
+        routine: routine && unquote(routine),
         wholeDatabase: on === "*.*" || star !== undefined,
         withheld: verb === "REVOKE",
         toPublic: /^PUBLIC\b/.test(grantee),

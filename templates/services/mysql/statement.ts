@@ -1,19 +1,29 @@
-import { exactNumber, parseExactJson, type Table, textOrBase64 } from "gen-stack/runtime";
-import mysql, { type Connection, type FieldPacket, type ResultSetHeader } from "mysql2";
-
-export type Parameter = string | number | boolean | null;
+import { exactNumber, type Table } from "gen-stack/runtime";
+import type { Connection, FieldPacket, ResultSetHeader } from "mysql2";
+import { type BoundValue, decode, encode, typeCastFor } from "./values.ts";
 
 export interface Statement {
   database: string;
   sql: string;
-  params: Parameter[];
+  params: BoundValue[];
   writes: boolean;
   maxRows: number;
   maxBytes: number;
+  /** The statement shows a plan, which a limit on the session's rows would change. */
+  explains?: boolean;
+  /** Also read what the server has to say about the statement. */
+  withNotices?: boolean;
 }
 
 export interface Rows extends Table {
-  effect?: { rows_affected: number; last_insert_id?: number | string; warnings?: number };
+  effect?: {
+    rows_affected: number;
+    /** Only where an UPDATE matched rows that had the new values already. */
+    rows_changed?: number;
+    last_insert_id?: number | string;
+    warnings?: number;
+  };
+  notices?: string[];
   /** The server is still sending rows, so the connection cannot be used again. */
   abandoned?: true;
 }
@@ -26,8 +36,11 @@ export function collect(connection: Connection, statement: Statement): Promise<R
   let resultSets = 0;
   let rowsSeen = 0;
   let bytes = 0;
-  const options = { sql, rowsAsArray: true };
-  const query = params.length > 0 ? connection.execute(options, params) : connection.query(options);
+  const prepared = params.length > 0;
+  const options = { sql, rowsAsArray: true, typeCast: typeCastFor(prepared) };
+  const query = prepared
+    ? connection.execute(options, params.map(encode))
+    : connection.query(options);
   return new Promise((resolve, reject) => {
     query.on("error", reject);
     query.on("end", () => resolve(result));
@@ -56,41 +69,17 @@ function isHeader(row: unknown): row is ResultSetHeader {
   return typeof row === "object" && row !== null && "affectedRows" in row;
 }
 
-function effectOf({ affectedRows, insertId, warningStatus }: ResultSetHeader): Rows["effect"] {
+function effectOf({
+  affectedRows,
+  info,
+  insertId,
+  warningStatus,
+}: ResultSetHeader): Rows["effect"] {
+  const matched = Number(/^Rows matched: (\d+)/.exec(info)?.[1] ?? affectedRows);
   return {
-    rows_affected: affectedRows,
+    rows_affected: matched,
+    ...(matched !== affectedRows && { rows_changed: affectedRows }),
     ...(`${insertId}` !== "0" && { last_insert_id: exactNumber(`${insertId}`) }),
     ...(warningStatus > 0 && { warnings: warningStatus }),
   };
-}
-
-/** DECIMAL and the dates stay the database's own text. */
-function decode(value: unknown, field: FieldPacket | undefined): unknown {
-  const type = field?.columnType;
-  if (Buffer.isBuffer(value)) {
-    if (type !== mysql.Types.BIT) return textOrBase64(value);
-    return exactNumber(BigInt(`0x0${value.toString("hex")}`).toString());
-  }
-  if (typeof value === "number") return type === mysql.Types.FLOAT ? shortestFloat(value) : value;
-  if (typeof value !== "string") return value;
-  if (type === mysql.Types.LONGLONG) return exactNumber(value);
-  return type === mysql.Types.JSON || field?.extendedFormat === "json" ? jsonOrText(value) : value;
-}
-
-/** A prepared statement sends a FLOAT's 32 bits, which would show 0.1 as 0.10000000149. */
-function shortestFloat(value: number): number {
-  for (let digits = 1; digits <= 9; digits += 1) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return short;
-  }
-  return value;
-}
-
-/** MariaDB's JSON is text with a check that can be switched off. */
-function jsonOrText(text: string): unknown {
-  try {
-    return parseExactJson(text);
-  } catch {
-    return text;
-  }
 }

@@ -5,6 +5,8 @@ export interface Token {
   word: string;
   /** What the token names, if it can be an identifier. */
   name?: string;
+  /** Where a `?` stands in the SQL. */
+  placeholderAt?: number;
 }
 
 const TOKEN = new RegExp(
@@ -30,12 +32,13 @@ const TOKEN = new RegExp(
 export function tokenize(sql: string): Token[] {
   if (sql.includes("\0")) throw unreadable("\0");
   const tokens: Token[] = [];
-  for (const { 0: all, groups = {} } of sql.matchAll(TOKEN)) {
+  for (const { 0: all, index, groups = {} } of sql.matchAll(TOKEN)) {
     const { skip, text, quoted, unclear, variable, number, bare, control } = groups;
     if (unclear ?? variable ?? control) throw unreadable(all);
     if (skip) continue;
     if (text ?? number) tokens.push({ word: "" });
     else if (quoted !== undefined) tokens.push({ word: "", name: quoted.replaceAll("``", "`") });
+    else if (all === "?") tokens.push({ word: all, placeholderAt: index });
     else tokens.push({ word: all.toLowerCase(), name: bare });
   }
   while (tokens.at(-1)?.word === ";") tokens.pop();

@@ -1,9 +1,11 @@
 import { refusal } from "gen-stack/runtime";
+import type { Parameter } from "../../sql/index.ts";
+import { withGeometries } from "./axis-order.ts";
 import { guardNames } from "./guard.ts";
+import { expandPlaceholders } from "./placeholders.ts";
 import type { MysqlCall } from "./session.ts";
-import type { Parameter } from "./statement.ts";
 import { guardStatementText } from "./statement-text.ts";
-import { type Token, tokenize } from "./tokens.ts";
+import type { Token } from "./tokens.ts";
 
 /**
  * Statements that outlive the call, run text that the guard has not seen, or can show credentials.
@@ -13,31 +15,33 @@ const NEVER =
 
 /**
  * The only statements that a confined link may run, since they name each database that they touch.
+ * EXPLAIN is here because the server refuses to explain a write in a read-only session.
  */
 const WITHIN_DATABASE =
-  /^(insert|replace|update|delete|with|truncate|create (or replace )?(unique |fulltext |spatial )?(table|view|index)|(alter|drop|rename|analyze|optimize) (table|view|index)) /;
+  /^((explain (format = \S+ )?)?(insert|replace|update|delete|with)|truncate|create (or replace )?(unique |fulltext |spatial )?(table|view|index)|(alter|drop|rename|analyze|optimize) (table|view|index)) /;
 
 /** Table options that point at a file, another server or other tables. */
 const ELSEWHERE =
-  / ((data|index) directory|connection [=?]|union|engine( =)? (?!(=|innodb|myisam|aria|memory) )\S+)(?= )/;
+  / ((data|index) directory|connection [=?]|union(?! (all|distinct|(\( )*select) )|engine( =)? (?!(=|innodb|myisam|aria|memory) )\S+)(?= )/;
 
 /** Runs and commits one statement. */
 export async function write(
   call: MysqlCall,
   database: string,
-  sql: string,
-  params: Parameter[],
+  text: string,
+  values: Parameter[],
 ): Promise<object> {
-  const tokens = tokenize(sql);
-  await guardWrite(call, tokens);
+  const { sql, params, tokens } = expandPlaceholders(text, values);
+  await guardWrite(call, database, tokens);
   guardStatementText(database, tokens);
   const size = { maxRows: call.limits.rows, maxBytes: call.limits.result_bytes };
-  const statement = { database, sql, params, writes: true, ...size };
-  const { effect, ...returned } = await call.client.pool.run(statement, call);
-  return { ...effect, ...(returned.columns.length > 0 && returned) };
+  const statement = { database, sql, params, writes: true, withNotices: true, ...size };
+  const { effect, columns, rows, truncated, notices } = await call.client.pool.run(statement, call);
+  const returned = { columns, rows: await withGeometries(call, rows), truncated };
+  return { ...effect, ...(columns.length > 0 && returned), notices };
 }
 
-async function guardWrite(call: MysqlCall, tokens: Token[]): Promise<void> {
+async function guardWrite(call: MysqlCall, database: string, tokens: Token[]): Promise<void> {
   const words = `${tokens.map(({ word }) => word || "?").join(" ")} `;
   const never = NEVER.exec(words)?.[1] ?? /into (outfile|dumpfile) \? /.exec(words)?.[1];
   if (never) {
@@ -55,5 +59,5 @@ async function guardWrite(call: MysqlCall, tokens: Token[]): Promise<void> {
       "Change rows, tables, views and indexes only. More takes a link to the bare component.",
     );
   }
-  await guardNames(call, tokens);
+  await guardNames(call, database, tokens);
 }
