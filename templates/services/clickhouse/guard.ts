@@ -12,6 +12,10 @@ const SIDE_EFFECTS =
 /** Functions that take a table's or a dictionary's name as a string. */
 const NAMES_AS_TEXT = /^(dict[a-z]|joinget|assigncentroid)/;
 
+/** Functions on arrays and maps that take no function, so a name in their first argument is a column. */
+const TAKES_NO_FUNCTION =
+  /^(array(concat|stringconcat|element|slice|push(back|front)|resize|intersect|uniq|zip)|mapcontains(key)?)$/i;
+
 /**
  * The SETTINGS and FORMAT clauses are refused: a setting can hold SQL or lift a limit, and a format
  * would change the reply.
@@ -91,5 +95,8 @@ function isPassed(tokens: Token[], at: number): boolean {
   while (tokens[taker]?.word === "(") taker -= 1;
   const parentheses = at - 1 - taker;
   const onlyArgument = parentheses === 1 && tokens[at + 1]?.word === ")";
-  return parentheses > 0 && !onlyArgument && /^(array|map)./i.test(tokens[taker]?.name ?? "");
+  const name = tokens[taker]?.name ?? "";
+  return (
+    parentheses > 0 && !onlyArgument && /^(array|map)./i.test(name) && !TAKES_NO_FUNCTION.test(name)
+  );
 }

@@ -1,7 +1,8 @@
 import { refusal } from "gen-stack/runtime";
+import { noticesField, type Parameter } from "../../sql/index.ts";
 import { guardNames } from "./guard.ts";
 import type { ClickhouseCall } from "./session.ts";
-import { bind, type Parameter, type Token, tokenize, wordsOf } from "./tokens.ts";
+import { bind, type Token, tokenize, wordsOf } from "./tokens.ts";
 
 const READS = /^(select|with|from|explain|describe|desc|show|\()$/;
 const SHOWS_ONE_DATABASE =
@@ -22,7 +23,12 @@ export async function read(
   const size = { maxRows: limit, maxBytes: call.limits.result_bytes };
   const result = await call.client.server.select({ sql, database, totals, ...size }, call);
   const next = "More rows exist. Raise limit, or page with ORDER BY, LIMIT and OFFSET.";
-  return { ...result, ...(result.truncated && { next }) };
+  const { partialBy } = await call.client.server.profile(call.signal);
+  const notices = partialBy.map(
+    (setting) =>
+      `The account has ${setting}, so ClickHouse may have left rows out without saying so.`,
+  );
+  return { ...result, ...(result.truncated && { next }), ...noticesField(notices) };
 }
 
 async function guardRead(call: ClickhouseCall, tokens: Token[]): Promise<void> {

@@ -60,7 +60,8 @@ function decode(field: string, type: string): unknown {
   return textOrBase64(nested ? Buffer.from(field, "latin1") : unescaped(field));
 }
 
-function unescaped(field: string): Buffer {
+/** The bytes of escaped text, which is given in latin1. */
+export function unescaped(field: string): Buffer {
   const text = field.replace(/\\(.)/gs, (_, char: string) => ESCAPES[char] ?? char);
   return Buffer.from(text, "latin1");
 }

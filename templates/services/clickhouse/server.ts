@@ -17,6 +17,8 @@ export interface Profile {
   /** The account's own limit in seconds, or 0. */
   timeLimit: number;
   cancelsOnClose: boolean;
+  /** The account's settings under which a query gives a part of its result in place of an error. */
+  partialBy: string[];
   /** In lower case. */
   tableFunctions: Set<string>;
 }
@@ -35,9 +37,13 @@ const CANCEL_ON_CLOSE = "cancel_http_readonly_queries_on_client_close";
 /** READONLY and SETTING_CONSTRAINT_VIOLATION. */
 const SETTING_REFUSED = [164, 452];
 
+const MAKES_PARTIAL =
+  /^(\w+_overflow_mode\w* = (break|any)|(limit|offset|skip_unavailable_shards) = [1-9]\d*)$/;
+
 const PROFILE = `
   select name, value from system.settings
   where name in ('readonly', 'max_execution_time', '${CANCEL_ON_CLOSE}')
+    or name like '%overflow_mode%' or name in ('limit', 'offset', 'skip_unavailable_shards')
   union all select name, '()' as value from system.table_functions`;
 
 /** ClickHouse's HTTP interface, for one account. */
@@ -65,6 +71,7 @@ export class Server {
       readonly: Number(setting("readonly")),
       timeLimit: Number(setting("max_execution_time") ?? 0),
       cancelsOnClose: setting(CANCEL_ON_CLOSE) !== undefined,
+      partialBy: rows.map((row) => row.join(" = ")).filter((each) => MAKES_PARTIAL.test(each)),
       tableFunctions: new Set(functions.map(([name]) => String(name).toLowerCase())),
     };
     this.#known = { profile, until: Date.now() + PROFILE_MS };
@@ -130,7 +137,9 @@ export class Server {
     try {
       const reply = await this.#http.send({ ...request, method: "POST", path: "/", query, signal });
       const code = reply.headers["x-clickhouse-exception-code"];
-      if (code) throw new ServerError(`Code: ${code}. ${reply.body.subarray(-2000)}`);
+      // The end of the body may start inside a character.
+      const tail = (): string => `${reply.body.subarray(-2000)}`.replace(/^\uFFFD+/, "");
+      if (code) throw new ServerError(`Code: ${code}. ${tail()}`);
       return reply;
     } catch (error) {
       throw explainError(error, !request.safe);

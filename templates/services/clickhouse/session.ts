@@ -1,9 +1,9 @@
 import { type Call, namedRows, type Settings } from "gen-stack/runtime";
-import type { DatabaseRules } from "../../sql/index.ts";
+import type { DatabaseRules, Parameter } from "../../sql/index.ts";
 import { requireDatabase } from "../../sql/index.ts";
 import { DATABASES } from "./catalog.ts";
 import type { Server } from "./server.ts";
-import { bind, type Parameter } from "./tokens.ts";
+import { bind } from "./tokens.ts";
 
 export interface Clickhouse {
   settings: Settings;

@@ -1,6 +1,5 @@
 import { invalidInput, refusal } from "gen-stack/runtime";
-
-export type Parameter = string | number | boolean | null;
+import type { Parameter } from "../../sql/index.ts";
 
 export interface Token {
   /** A bare word in lower case, or punctuation. `?` for a quoted name and `'` for a string. */
@@ -8,6 +7,8 @@ export interface Token {
   /** What the token names, if it can be an identifier. */
   name?: string;
   text: string;
+  /** 1 for the placeholder `$1`. */
+  position?: number;
 }
 
 /**
@@ -31,6 +32,7 @@ const TOKEN = new RegExp(
 
 export function literal(value: Parameter): string {
   if (value === null) return "NULL";
+  if (Array.isArray(value)) return `[${value.map(literal).join(", ")}]`;
   if (typeof value === "string") return `'${value.replace(/['\\]/g, "\\$&")}'`;
   return `${Number(value)}`;
 }
@@ -41,14 +43,26 @@ export function identifier(name: string): string {
 
 /** Puts each value where its `$1` stands, as a literal, which works on every version. */
 export function bind(sql: string, params: Parameter[]): string {
-  const parts = [...sql.matchAll(TOKEN)].map(({ 0: text, groups }) => {
+  const pieces = [...sql.matchAll(TOKEN)];
+  let before = ["", ""];
+  const parts = pieces.map(({ 0: text, groups }, at) => {
+    if (groups?.skip) return text;
+    const [earlier, last] = before;
+    before = [last ?? "", text.toLowerCase()];
     if (!groups?.position) return text;
     const value = params[Number(groups.position) - 1];
     if (value === undefined) {
       throw invalidInput(`There is no value for ${text}.`, "Give one value in params for each.");
     }
     // Without the spaces, `1-$1` with a negative value would start a comment.
-    return ` ${literal(value)} `;
+    if (!Array.isArray(value)) return ` ${literal(value)} `;
+    // Old versions take no array after IN. NULL is in no set, so it stands for an empty one.
+    const items = value.map(literal).join(", ") || "NULL";
+    if (last === "in") return ` (${items}) `;
+    const next = pieces.find((piece, index) => index > at && !piece.groups?.skip)?.[0] ?? "";
+    return earlier === "in" && last === "(" && /^[,)]$/.test(next)
+      ? ` ${items} `
+      : ` ${literal(value)} `;
   });
   return parts.join("");
 }
@@ -56,9 +70,10 @@ export function bind(sql: string, params: Parameter[]): string {
 export function tokenize(sql: string): Token[] {
   const tokens: Token[] = [];
   for (const { 0: text, groups = {} } of sql.matchAll(TOKEN)) {
-    const { skip, string, quoted, bare, mark } = groups;
+    const { skip, string, quoted, position, bare, mark } = groups;
     if (string) tokens.push({ word: "'", text });
     else if (quoted) tokens.push({ word: "?", name: unquote(quoted), text });
+    else if (position) tokens.push({ word: "$", text, position: Number(position) });
     else if (bare ?? mark) tokens.push({ word: text.toLowerCase(), name: bare, text });
     else if (!skip) {
       throw invalidInput(

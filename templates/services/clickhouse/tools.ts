@@ -1,10 +1,10 @@
 import { defineTool, invalidInput, LIMIT, PAGING, page, SQL_PARAMS } from "gen-stack/runtime";
 import { COLUMNS, TABLE, TABLE_STATS, TABLES } from "./catalog.ts";
 import { clickhouse } from "./client.ts";
+import { insertRows } from "./insert.ts";
 import { listDatabases } from "./inspection.ts";
 import { read } from "./read.ts";
 import { chooseDatabase, readCatalog } from "./session.ts";
-import { insertRows } from "./write.ts";
 
 const DATABASE = {
   type: "string",
@@ -120,7 +120,8 @@ export const chInsert = defineTool(clickhouse, {
   title: "Insert rows into ClickHouse",
   description:
     "Adds rows to one table. Describe the table first, and send all rows in one call: each " +
-    "call makes a new part on disk. It cannot be undone.",
+    "call makes a new part on disk. A value that does not fit its column fails the call. " +
+    "It cannot be undone.",
   access: "write",
   destructive: false,
   idempotent: false,
