@@ -89,6 +89,7 @@ it.each([
   "select h.id from web.hits as h",
   "select t.settings s, 1. from (select 1 as settings) t",
   "select arrayConcat(url, [1]), arrayJoin(file) from (select [1] as url, [2] as file)",
+  "select arrayStringConcat(airports, ','), arrayElement(file, 1) from (select ['a'] airports, [1] file)",
   "select 1 as format, 2 as settings order by format desc",
 ])("runs %s", async (sql) => {
   expect((await query(sql)).rows.length).toBeGreaterThan(0);
@@ -171,6 +172,14 @@ it("writes a statement with bound values, inside the link only", async () => {
   const away = run("insert into table function url($1, CSV, 'n UInt8') values (1)", outside.url);
   await expect(away).rejects.toThrow("only changes the rows");
   expect(await ch.sql("select * from billing.invoices")).toBe("7");
+});
+
+it("says that a change to existing rows is only queued", async () => {
+  const run = (call) => write(call, "web", "alter table hits delete where id = $1", [0]);
+  const links = [{ to: "ch/web", access: "write" }];
+  expect((await inspect({ ...clickhouse, run }, "run", stack(links), env)).notices).toEqual([
+    expect.stringContaining("background"),
+  ]);
 });
 
 it("works with the generated accounts, and across a restart", async () => {

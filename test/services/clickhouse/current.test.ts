@@ -81,6 +81,7 @@ it.each([
   ["select * apply file from hits", "function file"],
   ["select arrayMap(file, ['x'])", "function file"],
   ["select `arrayMap`((file), ['x'])", "function file"],
+  ["select arrayConcat(arrayMap(file, ['x']), [])", "function file"],
   ["select 1 settings SQL_a.b = 1, max_execution_time = 0", "SETTINGS"],
   ["select * from information_schema.tables", "no access"],
   ["with 1 as n insert into hits select n", "only reads"],

@@ -93,6 +93,7 @@ describe.each([
     "show create table orders",
     "show columns from orders from orders",
     "describe orders",
+    "checksum table orders",
     "select @a.b, @@session.sql_mode",
     "(select replace(o.status, 'a', 'b'), 1.5e3, .5 from orders.orders o)",
   ])("runs %s", async (sql) => {
@@ -104,6 +105,12 @@ describe.each([
     ["with x as (select 1) delete from orders", "DELETE"],
     ["drop table orders", "DROP"],
     ["analyze delete from orders", "ANALYZE"],
+    ["analyze table orders", "ANALYZE"],
+    ["analyze with x as (select 1) delete from orders", "DELETE"],
+    ["analyze select scribble()", "side effects"],
+    ["explain analyze for schema billing select * from invoices", "no access"],
+    ["explain for database `billing` select * from invoices", "no access"],
+    ["checksum table orders, billing.invoices", "no access"],
     ["select 1 into outfile 'out'", "INTO"],
     ["select .5into dumpfile 'out'", "INTO"],
     ["select 1e1into dumpfile 'out'", "INTO"],
@@ -124,6 +131,37 @@ describe.each([
   ])("refuses %s to an administrator", async (sql, message) => {
     expect((await server.fail("mysql_query", { sql })).error).toContain(message);
     expect(await db.sql("select count(*) from orders.orders")).toBe("3");
+  });
+
+  it("judges a statement after its placeholders are rewritten", async () => {
+    const input = { sql: "select load_file ?", params: [["socket"]] };
+    expect((await server.fail("mysql_query", input)).error).toContain("syntax");
+    const stored = { sql: "select orders.?", params: [[]] };
+    await db.sql("create function orders.json_array() returns int deterministic return 1");
+    expect((await server.fail("mysql_query", stored)).error).toContain("side effects");
+    await db.sql("drop function orders.json_array");
+  });
+
+  it("refuses a stored function only where its name would call it", async () => {
+    await db.sql(`create function billing.upper(n int) returns int deterministic return 1;
+      create function orders.notes() returns int deterministic return 1`);
+    expect((await query("select upper('a')")).rows).toEqual([["A"]]);
+    await server.call("mysql_execute", {
+      sql: "insert into notes (n) select 1 from dual where false",
+    });
+    for (const sql of ["select billing.upper(1)", "explain for schema orders select notes()"]) {
+      expect((await whole.fail("mysql_query", { sql })).error).toContain("side effects");
+    }
+    const sql = "insert into notes (n) values (notes())";
+    expect((await server.fail("mysql_execute", { sql })).error).toContain("side effects");
+    await db.sql("drop function billing.upper; drop function orders.notes");
+  });
+
+  it("creates a table from a UNION", async () => {
+    await server.call("mysql_execute", {
+      sql: "create table both_of as select 1 n union all select 2",
+    });
+    expect(await db.sql("select sum(n) from orders.both_of; drop table orders.both_of")).toBe("3");
   });
 
   it("withholds password hashes from a link to the whole server", async () => {
@@ -190,6 +228,10 @@ describe.each([
     "execute immediate 'delete from billing.invoices'",
     "create table elsewhere (n int) data directory = 'other'",
     "create table elsewhere (n int) engine = 'FEDERATED'",
+    "alter table notes union = (notes)",
+    "alter table notes union (notes)",
+    "explain delete from billing.invoices",
+    "explain for connection 1",
     "insert into notes select length(load_file('socket'))",
   ])("keeps a confined write from running %s", async (sql) => {
     const { error } = await server.fail("mysql_execute", { sql });

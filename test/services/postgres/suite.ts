@@ -26,6 +26,12 @@ export function describePostgres(title, start) {
       await createSample(postgres);
       await postgres.sql(
         `create function kick() returns bool language sql as 'select pg_reload_conf()';
+         create function kick_row(orders) returns bool language sql as 'select kick()';
+         create function kick_any(anyelement) returns bool language sql as 'select kick()';
+         create function kick_all(variadic orders[]) returns bool language sql as 'select kick()';
+         create function kick_cast(money) returns bool language sql as 'select kick()';
+         create function worth(orders) returns money language sql immutable as 'select 1::money';
+         create cast (orders as money) with function worth as implicit;
          create function twice(int) returns int language sql immutable as 'select $1 * 2';
          create function leave_traces() returns void language sql as
            $$ select set_config('work_mem', '77MB', false); select pg_advisory_lock(42) $$;`,
