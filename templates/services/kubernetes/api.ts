@@ -1,33 +1,27 @@
 import {
   type Call,
   type HttpClient,
-  HttpError,
+  type HttpReply,
+  type HttpRequest,
   invalidInput,
+  parseExactJson,
   pathSegment,
   refusal,
   ToolError,
 } from "gen-stack/runtime";
 import { findKind, type Kind } from "./kinds.ts";
 import type { ApiObject } from "./objects.ts";
-
-const CHUNK = 500;
-const MOST_OBJECTS = 20_000;
+import { recordWarnings } from "./warnings.ts";
 
 export type KubernetesCall = Call<HttpClient>;
+
+type Request = Omit<HttpRequest, "signal">;
 
 /** One object that the call may reach. */
 export interface Target {
   kind: Kind;
   name: string;
   namespace: string | undefined;
-}
-
-export interface Listing {
-  kind: Kind;
-  /** Undefined for all that are in reach. */
-  namespace?: string;
-  labelSelector?: string;
-  fieldSelector?: string;
 }
 
 export function targetOf(
@@ -60,79 +54,34 @@ export function namespaceOf(
   return undefined;
 }
 
-export function pathOf({ kind, namespace, name }: Listing & { name?: string }): string {
+export function pathOf({ kind, namespace, name }: Partial<Target> & { kind: Kind }): string {
   const scope = namespace === undefined ? "" : `/namespaces/${pathSegment(namespace)}`;
   return `${kind.api}${scope}/${kind.plural}${name === undefined ? "" : `/${pathSegment(name)}`}`;
 }
 
 export function read<Item extends ApiObject>(call: KubernetesCall, target: Target): Promise<Item> {
-  return call.client.json<Item>({ path: pathOf(target), signal: call.signal });
+  return ask<Item>(call, { path: pathOf(target) });
 }
 
-/** Where to send a listing so that it covers the reach: undefined is the whole cluster. */
-export function namespacesToAsk({ reach }: KubernetesCall): (string | undefined)[] {
-  return reach.whole ? [undefined] : reach.names("namespace");
+export async function ask<Reply>(call: KubernetesCall, request: Request): Promise<Reply> {
+  return parseReply<Reply>(await send(call, request));
 }
 
-/** Every match in reach. `show` runs on each chunk, so that whole objects are never all held. */
-export async function list<Item extends ApiObject, Row>(
-  call: KubernetesCall,
-  listing: Listing,
-  show: (item: Item) => Row,
-): Promise<Row[]> {
-  const rows: Row[] = [];
-  for await (const item of matches<Item>(call, listing)) {
-    const { name, namespace } = item.metadata;
-    const home = listing.kind.name === "Namespace" ? name : namespace;
-    if (home === undefined ? call.reach.confined : !call.reach.allows("namespace", home)) continue;
-    if (rows.push(show(item)) > MOST_OBJECTS) {
-      throw new ToolError(`More than ${MOST_OBJECTS} ${listing.kind.plural} match.`, {
-        next: "Name one namespace, or add a filter.",
-      });
-    }
-  }
-  return rows;
+/** Every request of a tool goes through here, so that no warning of the API server is lost. */
+export async function send(call: KubernetesCall, request: Request): Promise<HttpReply> {
+  const headers = { accept: "application/json, */*", ...request.headers };
+  const reply = await call.client.send({ ...request, headers, signal: call.signal });
+  recordWarnings(call, reply);
+  return reply;
 }
 
-async function* matches<Item extends ApiObject>(
-  call: KubernetesCall,
-  listing: Listing,
-): AsyncGenerator<Item> {
-  if (listing.kind.name === "Namespace" && !call.reach.whole) {
-    yield* linkedNamespaces<Item>(call, listing);
-    return;
-  }
-  const { labelSelector, fieldSelector } = listing;
-  for (const namespace of listing.namespace ? [listing.namespace] : namespacesToAsk(call)) {
-    let next: string | undefined;
-    do {
-      const chunk = await call.client.json<{
-        items: Item[] | null;
-        metadata?: { continue?: string };
-      }>({
-        path: pathOf({ ...listing, namespace }),
-        query: { labelSelector, fieldSelector, limit: CHUNK, continue: next },
-        signal: call.signal,
-      });
-      yield* chunk.items ?? [];
-      next = chunk.metadata?.continue;
-    } while (next);
-  }
-}
-
-/** A Role can let its holder get its own namespace, but never list namespaces. */
-async function* linkedNamespaces<Item extends ApiObject>(
-  call: KubernetesCall,
-  { kind, labelSelector, fieldSelector }: Listing,
-): AsyncGenerator<Item> {
-  if (labelSelector || fieldSelector) {
-    throw invalidInput("Linked namespaces cannot be filtered.", "Leave out the selectors.");
-  }
-  for (const name of call.reach.names("namespace")) {
-    try {
-      yield await read<Item>(call, { kind, name, namespace: undefined });
-    } catch (error) {
-      if (!(error instanceof HttpError && error.status === 404)) throw error;
-    }
+export function parseReply<Reply>({ body, headers }: HttpReply): Reply {
+  try {
+    return parseExactJson<Reply>(body.toString());
+  } catch {
+    const type = headers["content-type"] ?? "no content type";
+    throw new ToolError(`The cluster did not answer with JSON (${type}).`, {
+      next: "Ask the server's operator to check that url points at the API, not at a login page.",
+    });
   }
 }

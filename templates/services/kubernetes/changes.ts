@@ -1,7 +1,8 @@
 import { HttpError, invalidInput, ToolError } from "gen-stack/runtime";
-import { type KubernetesCall, pathOf, read, type Target } from "./api.ts";
+import { ask, type KubernetesCall, pathOf, read, type Target } from "./api.ts";
 import type { Labels, Workload } from "./objects.ts";
 import { listRevisions, numberOf, type Revision, showRevision } from "./rollout.ts";
+import { notesOf } from "./warnings.ts";
 
 /**
  * Annotations that describe a Deployment's current state, and so are not restored by a rollback.
@@ -10,9 +11,11 @@ const BOOKKEEPING = /^(deployment\.kubernetes\.io\/|kubectl\.kubernetes\.io\/las
 
 export async function scale(call: KubernetesCall, target: Target, to: number): Promise<object> {
   const path = `${pathOf(target)}/scale`;
-  const before = await call.client.json<Workload>({ path, signal: call.signal });
-  await patch(call, path, "merge", { spec: { replicas: to } });
-  return { previous_replicas: before.spec?.replicas ?? 0, replicas: to };
+  const before = await ask<Workload>(call, { path });
+  // An admission webhook can change the number, so the result gives the one that was stored.
+  const after = await patch(call, path, "merge", { spec: { replicas: to } });
+  const [previous_replicas, replicas] = [before, after].map(({ spec }) => spec?.replicas ?? 0);
+  return { previous_replicas, replicas, ...notesOf(call) };
 }
 
 export async function restart(call: KubernetesCall, target: Target): Promise<object> {
@@ -20,7 +23,7 @@ export async function restart(call: KubernetesCall, target: Target): Promise<obj
   const now = new Date().toISOString();
   const metadata = { annotations: { "kubectl.kubernetes.io/restartedAt": now } };
   await patch(call, pathOf(target), "strategic-merge", { spec: { template: { metadata } } });
-  return { restarted_at: now, ...manualNote(workload) };
+  return { restarted_at: now, ...manualNote(workload), ...notesOf(call) };
 }
 
 export async function undo(call: KubernetesCall, target: Target, wanted?: number): Promise<object> {
@@ -38,7 +41,12 @@ export async function undo(call: KubernetesCall, target: Target, wanted?: number
   const isDeployment = target.kind.name === "Deployment";
   const changes = isDeployment ? restoringReplicaSet(workload, chosen) : restoringRevision(chosen);
   await patchIfUnchanged(call, target, workload, changes);
-  return { from: showRevision(current), to: showRevision(chosen), ...manualNote(workload) };
+  return {
+    from: showRevision(current),
+    to: showRevision(chosen),
+    ...manualNote(workload),
+    ...notesOf(call),
+  };
 }
 
 /**
@@ -102,13 +110,13 @@ function manualNote({ spec }: Workload): { note?: string } {
   return { note: "Its strategy is OnDelete: no pod changes until someone deletes it." };
 }
 
-async function patch(
-  { client, signal }: KubernetesCall,
+function patch(
+  call: KubernetesCall,
   path: string,
   type: "json" | "merge" | "strategic-merge",
   json: object,
-): Promise<void> {
+): Promise<Workload> {
   const headers = { "content-type": `application/${type}-patch+json` };
   const query = { fieldManager: "gen-stack" };
-  await client.json({ method: "PATCH", path, query, headers, json, signal });
+  return ask(call, { method: "PATCH", path, query, headers, json });
 }

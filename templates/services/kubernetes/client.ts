@@ -2,6 +2,7 @@ import { createHttpClient, type HttpClient, jsonMessage } from "gen-stack/runtim
 import { defineServiceWithRights } from "../../rights/index.ts";
 import { compareRights } from "./compare.ts";
 import { inventory, probe, schema } from "./inspection.ts";
+import { maskMessage } from "./mask.ts";
 import { bearerToken, clusterCa } from "./service-account.ts";
 
 export const kubernetes = defineServiceWithRights<HttpClient>({
@@ -22,7 +23,6 @@ export const kubernetes = defineServiceWithRights<HttpClient>({
   schema,
 });
 
-/** A rejected change can quote the whole object, env values and all. */
-function errorMessage(body: string): string | undefined {
-  return jsonMessage(body)?.replace(/(Invalid value: ).*env.*/is, "$1[masked]");
+function errorMessage(body: string): string {
+  return maskMessage(jsonMessage(body) ?? body);
 }

@@ -1,17 +1,18 @@
-import { type KubernetesCall, list, namespacesToAsk, pathOf } from "./api.ts";
+import { ask, type KubernetesCall, pathOf } from "./api.ts";
 import { findKind } from "./kinds.ts";
+import { inEachNamespace, list, namespacesToAsk } from "./listing.ts";
 import { type ApiObject, imagesOf, type Workload } from "./objects.ts";
+import { notesOf } from "./warnings.ts";
 
 const SYSTEM_NAMESPACES = new Set(["kube-system", "kube-public", "kube-node-lease"]);
 
 export async function probe(call: KubernetesCall): Promise<string> {
-  const { client, signal } = call;
-  for (const namespace of namespacesToAsk(call)) {
-    const path = pathOf({ kind: findKind("deployments"), namespace });
-    await client.json({ path, query: { limit: 1 }, signal });
-  }
-  const { gitVersion } = await client.json<{ gitVersion: string }>({ path: "/version", signal });
-  return `Kubernetes ${gitVersion}`;
+  const kind = findKind("deployments");
+  await inEachNamespace(call, namespacesToAsk(call), (namespace) =>
+    ask(call, { path: pathOf({ kind, namespace }), query: { limit: 1 } }),
+  );
+  const { gitVersion } = await ask<{ gitVersion: string }>(call, { path: "/version" });
+  return [`Kubernetes ${gitVersion}`, ...(notesOf(call).warnings ?? [])].join(". ");
 }
 
 export async function inventory(call: KubernetesCall): Promise<Record<string, string[]>> {
@@ -25,7 +26,8 @@ export async function inventory(call: KubernetesCall): Promise<Record<string, st
 
 export async function schema(call: KubernetesCall): Promise<string[]> {
   const found = await workloads(call);
-  return found.map(({ kind, name, images }) => `${kind} ${name}: ${images.join(", ")}`);
+  const lines = found.map(({ kind, name, images }) => `${kind} ${name}: ${images.join(", ")}`);
+  return [...(notesOf(call).warnings ?? []), ...lines];
 }
 
 async function workloads(

@@ -1,5 +1,9 @@
-import { invalidInput, parseTime, takeWithin, textOrBase64 } from "gen-stack/runtime";
-import { type KubernetesCall, pathOf, type Target } from "./api.ts";
+import { HttpError, invalidInput, parseTime, takeWithin, textOrBase64 } from "gen-stack/runtime";
+import { type KubernetesCall, pathOf, read, send, type Target } from "./api.ts";
+import type { Pod } from "./objects.ts";
+import { warn } from "./warnings.ts";
+
+const DEFAULT_CONTAINER = "kubectl.kubernetes.io/default-container";
 
 interface LogOptions {
   container?: string;
@@ -15,17 +19,18 @@ export async function readLog(
   pod: Target,
   { container, previous, since, limit = call.limits.rows, offset = 0 }: LogOptions,
 ): Promise<object> {
-  const { body } = await call.client.send({
+  const sinceSeconds = since === undefined ? undefined : secondsSince(since);
+  const chosen = container === undefined ? await chooseContainer(call, pod) : {};
+  const { body } = await send(call, {
     path: `${pathOf(pod)}/log`,
     query: {
-      container,
+      container: container ?? chosen.container,
       previous,
       timestamps: true,
-      sinceSeconds: since === undefined ? undefined : secondsSince(since),
+      sinceSeconds,
       // One more than is shown tells whether there are older lines.
       tailLines: offset + limit + 1,
     },
-    signal: call.signal,
   });
   // Latin-1 maps bytes to characters one to one, so a line that is not UTF-8 survives the split.
   const all = body.length === 0 ? [] : body.toString("latin1").replace(/\n$/, "").split("\n");
@@ -36,7 +41,29 @@ export async function readLog(
   const lines = takeWithin(newestFirst, call.limits).reverse();
   const end = offset + lines.length;
   const truncated = end < all.length;
-  return { lines, truncated, ...(truncated && { next_offset: end }) };
+  return { ...chosen, lines, truncated, ...(truncated && { next_offset: end }) };
+}
+
+/**
+ * Chooses as kubectl does, since the API server ignores the annotation: the annotated container,
+ * else the first. The result is empty where there is no choice to make.
+ */
+async function chooseContainer(
+  call: KubernetesCall,
+  target: Target,
+): Promise<{ container?: string; other_containers?: string[] }> {
+  const pod = await read<Pod>(call, target).catch((error: unknown) => {
+    // An account may read logs and not pods. The API server then chooses, or lists the choices.
+    if (!(error instanceof HttpError && error.status === 403)) throw error;
+  });
+  if (!pod?.spec) return {};
+  const { nodeName, containers = [], initContainers = [], ephemeralContainers = [] } = pod.spec;
+  if (!nodeName) warn(call, "The pod is on no node yet, so it has no log. Describe it to see why.");
+  const names = [...containers, ...initContainers, ...ephemeralContainers].map(({ name }) => name);
+  const annotated = pod.metadata.annotations?.[DEFAULT_CONTAINER];
+  const container = names.find((name) => name === annotated) ?? names[0];
+  if (containers.length === 1 && container === names[0]) return {};
+  return { container, other_containers: names.filter((name) => name !== container) };
 }
 
 function secondsSince(time: string): number {

@@ -31,23 +31,22 @@ export interface PodTemplate {
   spec?: { containers: { image?: string }[] };
 }
 
-interface Ending {
-  reason?: string;
-  exitCode?: number;
+interface ContainerStatus {
+  lastState?: { terminated?: { reason?: string } };
 }
 
-export interface ContainerStatus {
-  ready: boolean;
-  restartCount: number;
-  state?: { waiting?: Ending; terminated?: Ending };
-  lastState?: { terminated?: Ending };
+interface Container {
+  name: string;
 }
 
 export type Pod = ApiObject<
-  { nodeName?: string; containers: object[] },
   {
-    phase?: string;
-    reason?: string;
+    nodeName?: string;
+    containers?: Container[];
+    initContainers?: Container[];
+    ephemeralContainers?: Container[];
+  },
+  {
     conditions?: Condition[];
     containerStatuses?: ContainerStatus[];
     initContainerStatuses?: ContainerStatus[];
@@ -75,6 +74,8 @@ export type Workload = ApiObject<
     numberReady?: number;
     updatedNumberScheduled?: number;
     numberAvailable?: number;
+    currentRevision?: string;
+    updateRevision?: string;
   }
 >;
 

@@ -43,7 +43,8 @@ const READS: [tools: string[], rules: Rule[]][] = [
     ],
   ],
   [["events", "describe"], [rule("", "events", "list")]],
-  [["logs"], [rule("", "pods/log", "get")]],
+  // The pod names its default container.
+  [["logs"], [rule("", "pods pods/log", "get")]],
   [["rollout_status", "rollout_restart", "rollout_undo"], [rule("apps", WORKLOADS, "get")]],
   [["rollout_status", "rollout_undo"], [rule("apps", "replicasets controllerrevisions", "list")]],
 ];

@@ -1,5 +1,7 @@
-import { type KubernetesCall, list, type Target } from "./api.ts";
+import type { KubernetesCall, Target } from "./api.ts";
 import { CONTROLLER_REVISIONS, findKind } from "./kinds.ts";
+import { list } from "./listing.ts";
+import { maskAnnotation, maskMessage } from "./mask.ts";
 import {
   type ApiObject,
   imagesOf,
@@ -22,15 +24,21 @@ interface Progress {
 export function progressOf({ kind }: Target, workload: Workload): Progress {
   const { metadata, spec, status } = workload;
   const { desired, current, updated, ready, available } = replicaCounts(workload);
+  // Set while pods cannot be created, as when a quota is used up.
+  const blocked = status?.conditions?.find(
+    ({ type, status: holds }) => type === "ReplicaFailure" && holds === "True",
+  );
+  const withCause = (detail = ""): string =>
+    maskMessage(`${detail} ${blocked?.message ?? ""}`.trim());
   const waiting = (detail: string): Progress => ({
     state: spec?.paused ? "paused" : "progressing",
-    detail,
+    detail: withCause(detail),
   });
   if ((status?.observedGeneration ?? 0) < (metadata.generation ?? 0)) {
     return waiting("The controller has not seen the latest change yet.");
   }
   const stuck = status?.conditions?.find(({ reason }) => reason === "ProgressDeadlineExceeded");
-  if (stuck) return { state: "failed", detail: stuck.message };
+  if (stuck) return { state: "failed", detail: withCause(stuck.message) };
 
   const held = spec?.updateStrategy?.rollingUpdate?.partition ?? 0;
   if (updated < desired - held) {
@@ -42,6 +50,12 @@ export function progressOf({ kind }: Target, workload: Workload): Progress {
   // Before Kubernetes 1.22 a StatefulSet had no count of available pods.
   const serving = kind.name === "StatefulSet" ? ready : available;
   if (serving < desired) return waiting(`${serving} of ${desired} pods are available.`);
+  // Without a partition, a StatefulSet is done only when its controller has moved to the revision.
+  const strategy = spec?.updateStrategy;
+  const unpartitioned = strategy?.type === "RollingUpdate" && !strategy.rollingUpdate;
+  if (unpartitioned && status?.currentRevision !== status?.updateRevision) {
+    return waiting(`The pods have yet to settle on revision ${status?.updateRevision}.`);
+  }
   return { state: "complete", ...(held > 0 && { detail: `The partition holds back ${held}.` }) };
 }
 
@@ -68,10 +82,11 @@ export function numberOf({ revision, metadata }: Revision): number {
 }
 
 export function showRevision(revision: Revision): object {
+  const cause = revision.metadata.annotations?.["kubernetes.io/change-cause"];
   return {
     revision: numberOf(revision),
     created: revision.metadata.creationTimestamp,
     images: imagesOf((revision.spec ?? revision.data?.spec)?.template),
-    cause: revision.metadata.annotations?.["kubernetes.io/change-cause"],
+    cause: cause && maskAnnotation(cause, revision),
   };
 }

@@ -2,35 +2,23 @@ import type { Kind } from "./kinds.ts";
 import {
   type ApiObject,
   type Condition,
-  type ContainerStatus,
-  imagesOf,
   type Pod,
   replicaCounts,
   type Workload,
 } from "./objects.ts";
+import type { Cells, RowContent } from "./table.ts";
 
-/** The columns of the kinds that need no logic, as paths. A path goes through lists. */
-const COLUMNS: Record<string, Record<string, string>> = {
-  Service: { type: "spec.type", cluster_ip: "spec.clusterIP", ports: "spec.ports.port" },
-  PersistentVolumeClaim: {
-    status: "status.phase",
-    capacity: "status.capacity.storage",
-    storage_class: "spec.storageClassName",
-  },
-  PersistentVolume: {
-    status: "status.phase",
-    capacity: "spec.capacity.storage",
-    claim: "spec.claimRef.name",
-  },
+/** Fields read from the object, as paths that go through lists. Each replaces a cell of its name. */
+const FIELDS: Record<string, Record<string, string>> = {
+  Service: { ports: "spec.ports.port" },
+  PersistentVolume: { claim: "spec.claimRef.name" },
   ResourceQuota: { hard: "status.hard", used: "status.used" },
   Job: { active: "status.active", succeeded: "status.succeeded", failed: "status.failed" },
   CronJob: {
-    schedule: "spec.schedule",
     suspended: "spec.suspend",
     last_run: "status.lastScheduleTime",
     last_success: "status.lastSuccessfulTime",
   },
-  Ingress: { class: "spec.ingressClassName", hosts: "spec.rules.host" },
   NetworkPolicy: { pods: "spec.podSelector", types: "spec.policyTypes" },
   EndpointSlice: { addresses: "endpoints.addresses", ready: "endpoints.conditions.ready" },
   HorizontalPodAutoscaler: {
@@ -39,35 +27,59 @@ const COLUMNS: Record<string, Record<string, string>> = {
     max: "spec.maxReplicas",
     current: "status.currentReplicas",
   },
-  PodDisruptionBudget: { healthy: "status.currentHealthy", allowed: "status.disruptionsAllowed" },
-  Namespace: { status: "status.phase" },
-  Node: { version: "status.nodeInfo.kubeletVersion", unschedulable: "spec.unschedulable" },
+  PodDisruptionBudget: { healthy: "status.currentHealthy" },
+  Node: { unschedulable: "spec.unschedulable" },
 };
 
-/** For the kinds whose row takes some working out. The API decides the type of each. */
-const SUMMARIES: Record<string, (item: never) => object> = {
+/** The columns that go by another name in a row. */
+const RENAMED: Record<string, Record<string, string>> = {
+  Service: { "port(s)": "port_mappings" },
+  PersistentVolume: { claim: "claim_ref" },
+  DaemonSet: { ready: "ready_pods" },
+  ReplicaSet: { ready: "ready_pods" },
+  CronJob: { suspend: "suspended" },
+  HorizontalPodAutoscaler: { min_pods: "min", max_pods: "max", replicas: "current" },
+  PodDisruptionBudget: { allowed_disruptions: "allowed" },
+};
+
+/** For the fields that take some working out. The API decides the type of each object. */
+const SUMMARIES: Record<string, (item: never, cells: Cells) => object> = {
   Pod: showPod,
-  Deployment: showWorkload,
-  StatefulSet: showWorkload,
-  DaemonSet: showWorkload,
-  ReplicaSet: showWorkload,
+  DaemonSet: showReadiness,
+  ReplicaSet: showReadiness,
   Job: showConditions,
   Node: showConditions,
+  Ingress: showHosts,
 };
 
-/** One line of a listing, with about what `kubectl get` prints. */
-export function showRow(kind: Kind, item: ApiObject): object {
+/** How kubectl prints a cell that has no value. */
+const BLANK = /^(<none>|<unset>|)$/;
+
+/** A row that needs only cells leaves the objects behind, which for ConfigMaps can be large. */
+export function rowContent({ name }: Kind): RowContent {
+  return name in FIELDS || name in SUMMARIES ? "Object" : "Metadata";
+}
+
+/** One line of a listing: the columns of `kubectl get -o wide`, and a few fields more. */
+export function showRow(kind: Kind, item: ApiObject, cells: Cells): object {
   const { name, namespace, creationTimestamp: created, deletionTimestamp } = item.metadata;
-  const columns = Object.entries(COLUMNS[kind.name] ?? {}).map(([column, path]) => [
+  const columns = Object.entries(cells)
+    .filter(([, cell]) => !BLANK.test(String(cell ?? "")))
+    .map(([column, cell]) => [
+      RENAMED[kind.name]?.[column] ?? column,
+      column === "images" ? String(cell).split(",") : cell,
+    ]);
+  const fields = Object.entries(FIELDS[kind.name] ?? {}).map(([column, path]) => [
     column,
     path.split(".").reduce(field, item),
   ]);
   return {
     name,
     namespace,
-    ...Object.fromEntries(columns),
-    ...SUMMARIES[kind.name]?.(item as never),
-    ...(deletionTimestamp && { status: "Terminating" }),
+    ...Object.fromEntries([...columns, ...fields]),
+    ...SUMMARIES[kind.name]?.(item as never, cells),
+    // kubectl's own status stands: a finished pod that is being deleted is still Completed.
+    ...(deletionTimestamp && { status: cells.status ?? "Terminating", terminating: true }),
     created,
   };
 }
@@ -77,29 +89,23 @@ function field(value: unknown, key: string): unknown {
   return typeof value === "object" && value !== null ? Reflect.get(value, key) : undefined;
 }
 
-function showPod({ spec, status = {} }: Pod): object {
-  const { containerStatuses: main = [], initContainerStatuses: init = [] } = status;
-  const all = [...init, ...main];
-  const initFault = init.map(faultOf).find(Boolean);
-  const unscheduled = status.conditions?.find(({ type }) => type === "PodScheduled")?.reason;
-  const fault = initFault ? `Init:${initFault}` : main.map(faultOf).find(Boolean);
+function showPod({ status = {} }: Pod, cells: Cells): object {
+  const all = [...(status.initContainerStatuses ?? []), ...(status.containerStatuses ?? [])];
+  // The cell is a count, or a count with a time, as in "4 (5m ago)".
+  const [, count, when] = /^(\d+)(?: \((.+)\))?$/.exec(String(cells.restarts)) ?? [];
+  const scheduling = status.conditions?.find(({ type }) => type === "PodScheduled");
   return {
-    status: status.reason ?? fault ?? unscheduled ?? status.phase,
-    ready: `${main.filter(({ ready }) => ready).length}/${spec?.containers.length}`,
-    restarts: all.reduce((sum, { restartCount }) => sum + restartCount, 0),
+    restarts: count && Number(count),
+    last_restart: when,
     last_exit: all.map(({ lastState }) => lastState?.terminated?.reason).find(Boolean),
-    node: spec?.nodeName,
+    // kubectl says only Pending of a pod that fits no node.
+    reason: scheduling?.status === "False" ? scheduling.reason : undefined,
   };
 }
 
-function faultOf({ state: { waiting, terminated } = {} }: ContainerStatus): string | undefined {
-  if (terminated?.exitCode) return terminated.reason ?? `ExitCode:${terminated.exitCode}`;
-  return waiting?.reason === "PodInitializing" ? undefined : waiting?.reason;
-}
-
-function showWorkload(workload: Workload): object {
+function showReadiness(workload: Workload): object {
   const { ready, desired } = replicaCounts(workload);
-  return { ready: `${ready}/${desired}`, images: imagesOf(workload.spec?.template) };
+  return { ready: `${ready}/${desired}` };
 }
 
 function showConditions({ status }: ApiObject<unknown, { conditions?: Condition[] }>): object {
@@ -108,4 +114,9 @@ function showConditions({ status }: ApiObject<unknown, { conditions?: Condition[
     return type === "Ready" ? ["NotReady"] : [];
   });
   return { conditions };
+}
+
+/** kubectl prints only the first three. A rule without a host is for every host. */
+function showHosts({ spec }: ApiObject<{ rules?: { host?: string }[] }>): object {
+  return { hosts: (spec?.rules ?? [{}]).map(({ host }) => host ?? "*") };
 }

@@ -10,7 +10,7 @@ keywords: [kubernetes, kubectl, k8s, pod, deploy, namespace]
 service_account: true
 tested_against: >-
   The API server and controllers of Kubernetes 1.34, with the generated RBAC and a service account's
-  token. No pod ran, and logs came from a stand-in for the kubelet.
+  token, and compared with kubectl. No pod ran, and logs came from a stand-in for the kubelet.
 
 without_attributes: [username, password]
 attributes:

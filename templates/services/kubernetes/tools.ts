@@ -1,14 +1,16 @@
 import { defineTool, PAGING, page } from "gen-stack/runtime";
-import { list, namespaceOf, read, targetOf } from "./api.ts";
+import { namespaceOf, read, targetOf } from "./api.ts";
 import { restart, scale, undo } from "./changes.ts";
 import { kubernetes } from "./client.ts";
 import { listEvents } from "./events.ts";
 import { EVENTS, findKind } from "./kinds.ts";
+import { explainEmpty, list } from "./listing.ts";
 import { readLog } from "./logs.ts";
 import { mask } from "./mask.ts";
 import { type ApiObject, replicaCounts, type Workload } from "./objects.ts";
 import { listRevisions, progressOf, showRevision } from "./rollout.ts";
-import { showRow } from "./rows.ts";
+import { rowContent, showRow } from "./rows.ts";
+import { notesOf } from "./warnings.ts";
 
 // The API server decodes %2F before it routes, so a name with a slash could reach a subresource.
 const NAME = { type: "string", pattern: "^[a-z0-9][a-z0-9.-]*$", maxLength: 253 } as const;
@@ -44,8 +46,8 @@ export const kubectlGet = defineTool(kubernetes, {
   name: "kubectl_get",
   title: "List Kubernetes objects",
   description:
-    "Lists the objects of one kind, a short row each: for pods the status, readiness and " +
-    "restarts. Use it to find what runs and what is unhealthy, then describe one object.",
+    "Lists the objects of one kind, with the columns of kubectl get: for pods the status, " +
+    "readiness and restarts. Use it to find what runs and what is unhealthy, then describe one object.",
   access: "read",
   input: {
     kind: KIND,
@@ -61,12 +63,13 @@ export const kubectlGet = defineTool(kubernetes, {
     const namespace = namespaceOf(kind, input, call);
     const named = name && kind.name !== "Namespace" && `metadata.name=${name}`;
     const fieldSelector = [named, input.field_selector].filter(Boolean).join(",") || undefined;
-    const rows = await list(
-      call,
-      { kind, namespace, labelSelector, fieldSelector },
-      (item: ApiObject) => (!name || item.metadata.name === name ? [showRow(kind, item)] : []),
+    const listing = { kind, namespace, labelSelector, fieldSelector, table: rowContent(kind) };
+    const rows = await list(call, listing, (item: ApiObject, cells) =>
+      !name || item.metadata.name === name ? [showRow(kind, item, cells)] : [],
     );
-    return { kind: kind.name, namespace, ...page("items", rows.flat(), input, call.limits) };
+    if (rows.length === 0) await explainEmpty(call, listing);
+    const items = page("items", rows.flat(), input, call.limits);
+    return { kind: kind.name, namespace, ...items, ...notesOf(call) };
   },
 });
 
@@ -81,11 +84,14 @@ export const kubectlDescribe = defineTool(kubernetes, {
   required: ["kind", "name"],
   async handler(input, call) {
     const target = targetOf(input, call);
-    const [object, events] = await Promise.all([
-      read(call, target),
-      listEvents(call, { ...target, kind: target.kind.name }),
-    ]);
-    return { object: mask(object), events: events.slice(0, 20), total_events: events.length };
+    const object = await read(call, target);
+    const events = await listEvents(call, { ...target, kind: target.kind.name, object });
+    return {
+      object: mask(object),
+      events: events.slice(0, 20),
+      total_events: events.length,
+      ...notesOf(call),
+    };
   },
 });
 
@@ -99,14 +105,16 @@ export const kubectlLogs = defineTool(kubernetes, {
   input: {
     pod: NAME,
     namespace: NAMESPACE,
-    container: { ...NAME, description: "Needed where the pod has more than one." },
+    container: { ...NAME, description: "Default: the pod's default container, else its first." },
     previous: { type: "boolean", description: "The run before the last restart." },
     since: { type: "string", description: "RFC 3339, Unix seconds or now-15m." },
     ...PAGING,
   },
   required: ["pod"],
-  handler: async ({ pod: name, namespace, ...options }, call) =>
-    readLog(call, targetOf({ kind: "pod", name, namespace }, call), options),
+  async handler({ pod: name, namespace, ...options }, call) {
+    const log = await readLog(call, targetOf({ kind: "pod", name, namespace }, call), options);
+    return { ...log, ...notesOf(call) };
+  },
 });
 
 export const kubectlEvents = defineTool(kubernetes, {
@@ -125,7 +133,8 @@ export const kubectlEvents = defineTool(kubernetes, {
   async handler({ name, type, ...input }, call) {
     const namespace = namespaceOf(EVENTS, input, call);
     const events = await listEvents(call, { namespace, name, type });
-    return { namespace, ...page("events", events, input, call.limits) };
+    if (events.length === 0) await explainEmpty(call, { namespace });
+    return { namespace, ...page("events", events, input, call.limits), ...notesOf(call) };
   },
 });
 
@@ -146,6 +155,7 @@ export const kubectlRolloutStatus = defineTool(kubernetes, {
       ...progressOf(target, workload),
       replicas: replicaCounts(workload),
       ...page("revisions", revisions, input, call.limits),
+      ...notesOf(call),
     };
   },
 });

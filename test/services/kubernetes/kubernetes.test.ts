@@ -25,6 +25,34 @@ it("asks for a filter when a listing has no end", async () => {
   expect((await all.fail("kubectl_get", { kind: "cm" })).error).toContain("More than 20000");
 });
 
+it("asks again in smaller chunks when one is too large", async () => {
+  const row = { cells: ["a"], object: { metadata: { name: "a", namespace: "default" } } };
+  api.override = ({ query }, response) =>
+    query.get("limit") > 20
+      ? void response.end(Buffer.alloc(33 * 1024 * 1024))
+      : { columnDefinitions: [{ name: "Name" }], rows: [row] };
+  expect((await all.call("kubectl_get", { kind: "cm" })).items).toMatchObject([{ name: "a" }]);
+});
+
+it("says so when a proxy sends a list in place of a Table", async () => {
+  api.override = () => ({ items: [{ metadata: { name: "a", namespace: "default" } }] });
+  expect((await all.call("kubectl_get", { kind: "pods" })).warnings[0]).toContain("no Table");
+});
+
+it.each(TOUR.slice(0, -1))("%s passes on the API server's warnings", async (tool, input) => {
+  api.override = (_, response) => {
+    response.setHeader("warning", ['299 - "a \\"b\\", c"', '299 - "d"']);
+    return { metadata: {}, items: [] };
+  };
+  expect((await all.call(tool, input)).warnings).toEqual(['a "b", c', "d"]);
+});
+
+it("reads a log with an account that may not read the pod", async () => {
+  api.override = ({ path }, response) =>
+    void response.writeHead(path.endsWith("/log") ? 200 : 403).end("started");
+  expect((await all.call("kubectl_logs", { pod: "a" })).lines).toEqual(["started"]);
+});
+
 it("sends a write once when the connection is lost", async () => {
   api.override = ({ method }, response) => (method === "GET" ? {} : void response.destroy());
   const sent = await sentDuring(api, async () => {

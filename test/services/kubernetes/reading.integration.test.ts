@@ -113,6 +113,23 @@ describe("listing", () => {
     expect([last.total, names(last)]).toEqual([501, ["c1499", "c1500"]]);
   });
 
+  it("lists ConfigMaps that are too large to fetch together", async () => {
+    const data = { text: "x".repeat(900_000) };
+    for (let number = 0; number < 40; number++) {
+      const metadata = { name: `large-${number}` };
+      await cluster.must("POST", "/api/v1/namespaces/shop/configmaps", { metadata, data });
+    }
+    const { total, items } = await part.call("kubectl_get", { kind: "cm", namespace: "shop" });
+    expect([total, items[0]]).toMatchObject([40, { name: "large-0", data: 1 }]);
+  });
+
+  it.each([
+    [{ namespace: "shpo" }, "The namespace shpo does not exist."],
+    [{ field_selector: "metadata.name=api-*" }, expect.stringContaining("not a wildcard")],
+  ])("says why %j finds nothing", async (input, warning) => {
+    expect((await all.call("kubectl_get", { kind: "pods", ...input })).warnings).toEqual([warning]);
+  });
+
   it.each([
     [{ selector: "app=vault" }, ["vault-0"]],
     [{ name: "db-0" }, ["db-0"]],
@@ -194,6 +211,18 @@ describe("describing", () => {
 });
 
 describe("logs", () => {
+  it("says why a pod that fits no node is pending, and has no log", async () => {
+    const { spec, ...unplaced } = pod("vault", "vault-1");
+    const path = "/api/v1/namespaces/vault/pods";
+    await cluster.must("POST", path, { ...unplaced, spec: { ...spec, nodeName: undefined } });
+    const conditions = [{ type: "PodScheduled", status: "False", reason: "Unschedulable" }];
+    await cluster.must("PATCH", `${path}/vault-1/status`, { status: { conditions } });
+    const input = { kind: "pod", name: "vault-1", namespace: "vault" };
+    const { items } = await all.call("kubectl_get", input);
+    expect(items).toMatchObject([{ status: "Pending", reason: "Unschedulable" }]);
+    expect((await log("vault-1", { namespace: "vault" })).warnings[0]).toContain("on no node");
+  });
+
   it("pages back from the end", async () => {
     const last = { lines: ["line 4 é", "line 5 é"], truncated: true, next_offset: 2 };
     expect(await log("api-1", { limit: 2 })).toEqual(last);

@@ -3,7 +3,8 @@ import { startKubernetes } from "../../support/backends/kube-apiserver.ts";
 import { until } from "../../support/backends/process.ts";
 import { createCertificates } from "../../support/certificates.ts";
 import { startFakeHttp } from "../../support/fake-http.ts";
-import { openClient } from "../../support/server.ts";
+import { openClient, startStack } from "../../support/server.ts";
+import { fromMcp } from "../../support/stacks.ts";
 import { apply, createNamespaces, link, startNode } from "./cluster-setup.ts";
 import { API, APP_SECRET, DB, pod, TOUR, workload } from "./examples.ts";
 
@@ -159,6 +160,19 @@ describe("writing", () => {
     });
   });
 
+  it("passes on what admission warns of", async () => {
+    const { target } = await release("Deployment", [1, 2], { replicas: 0 });
+    const label = (level) =>
+      cluster.must("PATCH", "/api/v1/namespaces/shop", {
+        metadata: { labels: { "pod-security.kubernetes.io/warn": level } },
+      });
+    await label("restricted");
+    await expect
+      .poll(async () => (await part.call("kubectl_rollout_undo", target)).warnings)
+      .toEqual([expect.stringContaining('would violate PodSecurity "restricted:latest"')]);
+    await label(null);
+  });
+
   it("names the revisions that exist", async () => {
     const { target } = await release("Deployment", [1, 2, 3]);
     const { next } = await all.fail("kubectl_rollout_undo", { ...target, to_revision: 11 });
@@ -210,6 +224,15 @@ describe("credentials in the cluster", () => {
     expect([text.includes("DB_PASSWORD"), text.includes(APP_SECRET)]).toEqual([true, false]);
   });
 
+  it("shows none in the recorded cause of a change", async () => {
+    const { target } = await release("Deployment", [1], { replicas: 0 });
+    const annotations = { "kubernetes.io/change-cause": `rotated to ${APP_SECRET}` };
+    await cluster.must("PATCH", pathOf(target), { metadata: { annotations } });
+    await expect
+      .poll(async () => (await all.call("kubectl_rollout_status", target)).revisions[0].cause)
+      .toBe("rotated to [masked]");
+  });
+
   it("masks an object that a rejection quotes", async () => {
     const { target } = await release("StatefulSet", [1], { replicas: 0 });
     const revisions = "/apis/apps/v1/namespaces/shop/controllerrevisions";
@@ -234,10 +257,50 @@ it("the grant stops at the linked namespaces, and at reading where the link does
   expect((await stored(DB)).spec).toEqual(before);
 });
 
-it("leaves a linked namespace that does not exist out of the inventory", async () => {
-  await cluster.kubectl(["delete", "namespace", "data"]);
-  const inventory = await part.inspect("inventory", { TOKEN: cluster.adminToken });
-  expect(inventory.namespace).toEqual(["shop"]);
-  // The Role went with its namespace, so the generated account cannot tell that it is gone.
-  await expect(part.inspect("inventory")).rejects.toThrow("403");
+// The Role goes with its namespace, so the generated account gets a 403 there.
+describe("a linked namespace that does not exist", () => {
+  beforeAll(() => cluster.kubectl(["delete", "namespace", "data"]));
+
+  it.each([
+    ["kubectl_get", { kind: "pods", all_namespaces: true }],
+    ["kubectl_get", { kind: "namespaces" }],
+    ["kubectl_events", { all_namespaces: true }],
+  ])("is left out of %s %j, which says so", async (tool, input) => {
+    const { total, partial, warnings } = await part.call(tool, input);
+    expect([total > 0, partial]).toEqual([true, true]);
+    expect(warnings).toEqual([expect.stringContaining("The namespace data is left out")]);
+  });
+
+  it("is named as a cause when it is the one asked for", async () => {
+    const { error, next } = await part.fail("kubectl_get", { kind: "pods", namespace: "data" });
+    expect([error, next].join()).toMatch(/403.*The namespace data does not exist, or/);
+  });
+
+  it("is drift, which the server's own namespace is not", async () => {
+    const sub_components = { shop: { type: "namespace" }, data: { type: "namespace" } };
+    const attributes = { url: cluster.url, token: "${TOKEN}", ca_cert: "${CA}" };
+    const components = {
+      mcp: { type: "mcp", namespace: "mcp-part" },
+      part: { type: "kubernetes", attributes, sub_components },
+      all: { type: "kubernetes", attributes: { ...attributes, token: "${ALL}" }, sub_components },
+    };
+    const links = fromMcp("part/shop", "part/data", "all", "stack_agent");
+    const server = await startStack({ components, links }, { ...part.env, ALL: all.env.TOKEN });
+    const { findings } = await server.call("detect_drift", { limit: 500 });
+    const about = (name) =>
+      findings
+        .filter(({ detail }) => detail.startsWith(`The namespace ${name} `))
+        .map(({ component, kind }) => `${component} ${kind}`)
+        .sort();
+    expect(about("data")).toEqual(["all missing", "part missing"]);
+    expect([about("mcp-part"), about("mcp-most")]).toEqual([[], ["all undeclared"]]);
+    expect(findings.filter(({ kind }) => kind === "down")).toEqual([]);
+  });
+
+  it("is left out of the inventory, and named by the probe", async () => {
+    for (const login of [{}, { TOKEN: cluster.adminToken }]) {
+      expect((await part.inspect("inventory", login)).namespace).toEqual(["shop"]);
+    }
+    expect(await part.inspect("probe")).toMatch(/^Kubernetes v.*namespace data is left out/);
+  });
 });

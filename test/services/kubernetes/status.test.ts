@@ -1,7 +1,6 @@
 import { expect, it } from "vitest";
 import { findKind } from "../../../templates/services/kubernetes/kinds.ts";
 import { progressOf } from "../../../templates/services/kubernetes/rollout.ts";
-import { showRow } from "../../../templates/services/kubernetes/rows.ts";
 
 const DONE = { replicas: 3, updatedReplicas: 3, readyReplicas: 3, availableReplicas: 3 };
 const DAEMONS = { desiredNumberScheduled: 5, updatedNumberScheduled: 5, numberAvailable: 5 };
@@ -18,6 +17,7 @@ it.each([
   ["sts", partition(2), { updatedReplicas: 1 }, "complete"],
   ["sts", partition(1), { updatedReplicas: 1 }, "progressing"],
   ["sts", { updateStrategy: { type: "OnDelete" } }, { updatedReplicas: 1 }, "manual"],
+  ["sts", { updateStrategy: { type: "RollingUpdate" } }, { updateRevision: "b" }, "progressing"],
   ["ds", {}, DAEMONS, "complete"],
   ["ds", {}, { ...DAEMONS, numberAvailable: 4 }, "progressing"],
 ])("judges a %s with the spec %j and the status %j as %s", (kind, spec, status, expected) => {
@@ -29,20 +29,10 @@ it.each([
   expect(progressOf({ kind: findKind(kind) }, workload).state).toBe(expected);
 });
 
-const containers = (state) => [{ restartCount: 0, state }];
-
-it.each([
-  ["Evicted", { phase: "Failed", reason: "Evicted" }],
-  ["Unschedulable", { conditions: [{ type: "PodScheduled", reason: "Unschedulable" }] }],
-  ["Init:ExitCode:2", { initContainerStatuses: containers({ terminated: { exitCode: 2 } }) }],
-  [
-    "Running",
-    {
-      phase: "Running",
-      initContainerStatuses: containers({ terminated: { exitCode: 0, reason: "Completed" } }),
-    },
-  ],
-  ["Terminating", { phase: "Running" }, { deletionTimestamp: "2025-03-01T12:00:00Z" }],
-])("shows a pod as %s", (expected, status, metadata = {}) => {
-  expect(showRow(findKind("pod"), { metadata, status }).status).toBe(expected);
+it("says why a Deployment's pods cannot be created", () => {
+  const conditions = [{ type: "ReplicaFailure", status: "True", message: "exceeded quota" }];
+  const workload = { metadata: {}, spec: { replicas: 1 }, status: { conditions } };
+  expect(progressOf({ kind: findKind("deploy") }, workload).detail).toBe(
+    "0 of 1 pods are updated. exceeded quota",
+  );
 });
