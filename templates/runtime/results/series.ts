@@ -39,7 +39,9 @@ export function pageSeries(
     if (value) return { labels, value: exactNumber(value[1]) };
     if (histogram) return { labels, value: histogram[1] };
     const samples = values.map(([seconds, text]) => [seconds, exactNumber(text)]);
-    return { labels, values: [...samples, ...histograms] };
+    // A series that changed type has both kinds, which the API lists apart.
+    const points = [...samples, ...histograms];
+    return { labels, values: points.sort(([a], [b]) => Number(a) - Number(b)) };
   });
   const seconds = (all[0]?.value ?? all[0]?.histogram)?.[0];
   const time = seconds === undefined ? undefined : timeOf(seconds);

@@ -1,3 +1,5 @@
+import { withoutCredentials } from "gen-stack/runtime";
+
 type Labels = Record<string, string>;
 
 export interface Alert {
@@ -5,6 +7,8 @@ export interface Alert {
   annotations?: Labels;
   state: string;
   activeAt?: string;
+  /** Set once the condition has ended, while `keep_firing_for` holds the alert. */
+  keepFiringSince?: string;
   value?: string;
 }
 
@@ -19,21 +23,25 @@ export interface Target {
 
 export interface RuleGroup {
   name: string;
-  rules: {
-    name: string;
-    type: string;
-    query: string;
-    health: string;
-    state?: string;
-    duration?: number;
-    lastError?: string;
-    labels?: Labels;
-  }[];
+  rules:
+    | {
+        name: string;
+        type: string;
+        query: string;
+        health: string;
+        state?: string;
+        duration?: number;
+        keepFiringFor?: number;
+        lastError?: string;
+        labels?: Labels;
+      }[]
+    | null;
 }
 
-export function showAlert({ labels, annotations, state, activeAt, value }: Alert): object {
+export function showAlert({ labels, annotations, state, activeAt, ...alert }: Alert): object {
   const { alertname: name, ...others } = labels;
-  return { name, state, since: activeAt, value, labels: others, annotations };
+  const { value, keepFiringSince: kept_firing_since } = alert;
+  return { name, state, since: activeAt, kept_firing_since, value, labels: others, annotations };
 }
 
 export function showTarget(target: Target): object {
@@ -42,7 +50,8 @@ export function showTarget(target: Target): object {
     job,
     instance,
     health: target.health,
-    error: target.lastError || undefined,
+    // A failed scrape quotes the whole URL.
+    error: withoutCredentials(target.lastError ?? "") || undefined,
     last_scrape: target.lastScrape,
     // Exporters take keys in the query or before the host.
     url: target.scrapeUrl.replace(/\/\/[^/]*@/, "//").replace(/\?.*/, ""),
@@ -51,15 +60,16 @@ export function showTarget(target: Target): object {
 }
 
 export function showRules({ name: group, rules }: RuleGroup): { name: string; type: string }[] {
-  return rules.map(({ name, type, query, health, state, duration, lastError, labels }) => ({
+  return (rules ?? []).map(({ name, type, query, health, state, labels, ...rule }) => ({
     group,
     name,
     type,
     query,
     health,
     state,
-    for_seconds: duration || undefined,
-    error: lastError || undefined,
+    for_seconds: rule.duration || undefined,
+    keep_firing_for_seconds: rule.keepFiringFor || undefined,
+    error: withoutCredentials(rule.lastError ?? "") || undefined,
     ...(labels && Object.keys(labels).length > 0 && { labels }),
   }));
 }

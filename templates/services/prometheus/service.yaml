@@ -6,7 +6,9 @@ port: 9090
 prefix: prom_
 images: [prometheus]
 keywords: [prometheus, promql, metric, alert, cpu, memory]
-tested_against: Prometheus 2.42, with basic authentication, TLS and a sub-path.
+tested_against: >-
+  Prometheus 2.42, with basic authentication, TLS and a sub-path, and compared with promtool. What
+  only Prometheus 3 and compatible servers do met a fake.
 
 attributes:
   tenant:

@@ -103,6 +103,23 @@ it("passes on warnings", async () => {
   expect((await read("api")).warnings).toEqual(["partial"]);
 });
 
+it("says when a compatible server's reply is partial", async () => {
+  api.override = () => ({ status: "success", isPartial: true, infos: ["sampled"] });
+  expect(await loki.call("loki_labels")).toMatchObject({ partial: true, infos: ["sampled"] });
+});
+
+it.each([403, 405])("asks with GET when a gateway answers POST with %i", async (status) => {
+  const data = { resultType: "streams", result: [] };
+  api.override = ({ method }, response) =>
+    method === "GET" ? { status: "success", data } : void response.writeHead(status).end();
+  const sent = await sentDuring(api, () => read("api"));
+  expect(sent.map(({ query }) => query.get("query"))).toEqual(Array(2).fill('{app="api"}'));
+});
+
+it("refuses a wildcard as a label", async () => {
+  expect((await loki.fail("loki_label_values", { label: "*" })).error).toContain("no wildcard");
+});
+
 it("passes on a parse error", async () => {
   expect((await loki.fail("loki_query_range", { query: "{app" })).error).toContain(MESSAGES.parse);
 });

@@ -16,6 +16,7 @@ beforeAll(async () => {
   prometheus = await startPrometheus({
     prefix: "/prom",
     jobs: { api: `127.0.0.1:${await freePort()}` },
+    params: { key: ["hunter2"] },
     rules: [
       { alert: "ApiDown", expr: 'up{job="api"} == 0', annotations: { summary: "The API is down" } },
       { record: "job:up:sum", expr: "sum by (job) (up)" },
@@ -84,6 +85,19 @@ it("lists alerts, rules and targets, with the broken target first", async () => 
     { job: "api", health: "down", error: expect.stringContaining("refused") },
     { job: "prometheus" },
   ]);
+});
+
+it("keeps a scrape's key out of its error", async () => {
+  const text = await server.text("prom_targets", { job: "api" });
+  expect([text.includes("refused"), text.includes("hunter2")]).toEqual([true, false]);
+});
+
+it("takes * in a search, and refuses a pattern that would silently find nothing", async () => {
+  expect((await server.call("prom_rules", { search: "*" })).total).toBe(2);
+  expect((await server.call("prom_rules", { search: "api*down" })).total).toBe(1);
+  expect((await server.fail("prom_rules", { search: "^Api" })).error).toContain("plain text");
+  expect((await server.fail("prom_targets", { job: "*" })).error).toContain("no wildcard");
+  expect((await server.fail("prom_label_values", { label: "*" })).error).toContain("no wildcard");
 });
 
 it("lists label values and series", async () => {
