@@ -1,5 +1,7 @@
+import { withoutCredentials } from "gen-stack/runtime";
 import { ask, type GrafanaCall } from "./api.ts";
 import { Folders } from "./folders.ts";
+import { searchNames } from "./search.ts";
 
 const MOST_INSTANCES = 10;
 const URGENT_FIRST = ["firing", "pending", "recovering", "inactive"];
@@ -11,6 +13,8 @@ interface Rule {
   /** Absent for recording rules. */
   state?: string;
   health: string;
+  /** A paused rule is not evaluated, so its state says nothing. */
+  isPaused?: boolean;
   lastError?: string;
   query?: string;
   labels?: Labels;
@@ -26,6 +30,11 @@ interface Group {
   rules: Rule[] | null;
 }
 
+interface RulePage {
+  error?: string;
+  data?: { groups: Group[] | null; groupNextToken?: string };
+}
+
 interface Filter {
   state?: string;
   search?: string;
@@ -37,19 +46,19 @@ export async function listAlerts(call: GrafanaCall, filter: Filter): Promise<obj
   const folders = await Folders.load(call);
   if (filter.folder) folders.require(filter.folder);
   const rank = ({ state = "" }: Rule): number => URGENT_FIRST.indexOf(state);
-  return (await readGroups(call))
-    .flatMap(({ name: group, file, folderUid, rules }) => {
-      // Where several folders share the name, all of them must be in reach.
-      const uids = folderUid ? [folderUid] : folders.called(file);
-      const shown =
-        uids.length === 0
-          ? !call.reach.confined && !filter.folder
-          : uids.every((uid) => folders.shows(uid, filter.folder));
-      const folder = uids.length === 1 ? folders.path(uids[0]) : file;
-      return shown ? (rules ?? []).map((rule) => ({ folder, group, rule })) : [];
-    })
+  const inReach = (await readGroups(call)).flatMap(({ name: group, file, folderUid, rules }) => {
+    // Where several folders share the name, all of them must be in reach.
+    const uids = folderUid ? [folderUid] : folders.called(file);
+    const shown =
+      uids.length === 0
+        ? !call.reach.confined && !filter.folder
+        : uids.every((uid) => folders.shows(uid, filter.folder));
+    const folder = uids.length === 1 ? folders.path(uids[0]) : file;
+    return shown ? (rules ?? []).map((rule) => ({ folder, group, rule })) : [];
+  });
+  if (inReach.length === 0) folders.requireKnown(filter.folder);
+  return searchNames(inReach, ({ rule }) => rule.name, filter.search)
     .filter(({ rule }) => rule.state && rule.state === (filter.state ?? rule.state))
-    .filter(({ rule }) => rule.name.toLowerCase().includes(filter.search?.toLowerCase() ?? ""))
     .sort((a, b) => rank(a.rule) - rank(b.rule) || a.rule.name.localeCompare(b.rule.name, "en"))
     .map(({ rule, ...place }) => ({ ...showRule(rule), ...place }));
 }
@@ -58,11 +67,10 @@ async function readGroups(call: GrafanaCall): Promise<Group[]> {
   let groups: Group[] = [];
   let token: string | undefined;
   do {
-    const { data } = await ask<{ data: { groups: Group[] | null; groupNextToken?: string } }>(
-      call,
-      "/prometheus/grafana/api/v1/rules",
-      { query: { group_next_token: token } },
-    );
+    const { data, error } = await ask<RulePage>(call, "/prometheus/grafana/api/v1/rules", {
+      query: { group_next_token: token },
+    });
+    if (error || !data) throw new Error(error || "the reply has no rules");
     groups = groups.concat(data.groups ?? []);
     token = data.groupNextToken;
   } while (token);
@@ -79,7 +87,9 @@ function showRule({ name, state, health, lastError, query, alerts, ...rule }: Ru
     name,
     state,
     health,
-    error: lastError || undefined,
+    paused: rule.isPaused || undefined,
+    // A failed query quotes the URL of its data source.
+    error: withoutCredentials(lastError ?? "") || undefined,
     query,
     labels: rule.labels,
     annotations: rule.annotations,

@@ -19,12 +19,14 @@ export interface Hit {
   folderUid?: string;
 }
 
+/** `route` is under `/api`, unless it starts with `/apis/`, where the newer APIs are. */
 export function ask<Reply>(
   { client, signal }: GrafanaCall,
-  path: string,
+  route: string,
   request: Pick<HttpRequest, "method" | "query" | "json"> = {},
 ): Promise<Reply> {
-  return client.http.json({ ...request, path: `/api${path}`, headers: client.headers(), signal });
+  const path = route.startsWith("/apis/") ? route : `/api${route}`;
+  return client.http.json({ ...request, path, headers: client.headers(), signal });
 }
 
 /** Every hit, since the API gives no total and knows nothing of the links. */
@@ -35,5 +37,5 @@ export async function search(call: GrafanaCall, query: HttpRequest["query"]): Pr
     hits.push(...chunk);
     if (chunk.length < CHUNK) return hits;
   }
-  throw new ToolError(`Grafana found ${hits.length} or more.`, { next: "Add a query or a tag." });
+  throw new ToolError(`Grafana found ${hits.length} or more.`, { next: "Add a search or a tag." });
 }

@@ -1,38 +1,36 @@
 import { HttpError, pathSegment, refusal, ToolError } from "gen-stack/runtime";
 import { ask, type GrafanaCall, search } from "./api.ts";
 import { Folders } from "./folders.ts";
+import type { Panel } from "./panels.ts";
+import { type DashboardV2, toClassic } from "./schema-v2.ts";
+import { refuseWildcard, searchNames } from "./search.ts";
 
-/** Where the common data sources keep a query's text. */
-const QUERY_FIELDS = ["expr", "rawSql", "query", "queryText", "expression", "target"];
+/** The API that a 406 names, up to the uid. Nothing else in a reply can choose a path. */
+const NEWER_API = /\/apis\/dashboard\.grafana\.app\/v\w+\/namespaces\/[\w-]+\/dashboards\//;
 
-/** A name in dashboards saved before Grafana 8.3. */
-type DataSource = string | { uid?: string; type?: string } | null;
-
-interface Panel {
-  id?: number;
-  title?: string;
+export interface Variable {
+  name: string;
   type?: string;
-  datasource?: DataSource;
-  targets?: ({ datasource?: DataSource } & Record<string, unknown>)[];
-  libraryPanel?: { name?: string };
-  /** In a collapsed row. */
-  panels?: Panel[];
+  query?: unknown;
+  /** Text for a switch. */
+  current?: string | { value?: unknown } | null;
+  allValue?: string | null;
+  /** Of an ad hoc variable. Grafana adds them to every query of its data source. */
+  filters?: object[];
 }
 
-interface Dashboard {
+export interface Dashboard {
   title?: string;
   description?: string;
   tags?: string[];
   panels?: Panel[];
   /** Before Grafana 5. */
-  rows?: { panels?: Panel[] }[];
-  /** In schema v2. */
-  elements?: object;
-  templating?: { list?: { name: string; type?: string; current?: { value?: unknown } }[] };
+  rows?: Panel[];
+  templating?: { list?: Variable[] };
 }
 
-interface Stored {
-  dashboard: Dashboard;
+interface Stored<Content = Dashboard> {
+  dashboard: Content;
   meta: {
     folderId?: number;
     folderUid?: string;
@@ -42,33 +40,46 @@ interface Stored {
   };
 }
 
+/** A dashboard from the newer API. */
+interface Resource {
+  metadata: { creationTimestamp?: string; annotations?: Record<string, string> };
+  spec: DashboardV2;
+  status?: { conversion?: { failed?: boolean; error?: string } };
+}
+
 export async function listDashboards(
   call: GrafanaCall,
-  { search: query, tag, folder }: { search?: string; tag?: string; folder?: string },
+  { search: text, tag, folder }: { search?: string; tag?: string; folder?: string },
 ): Promise<{ uid: string; title: string; folder: string; tags?: string[] }[]> {
   const folders = await Folders.load(call);
   if (folder) folders.require(folder);
-  const hits = await search(call, { type: "dash-db", query, tag });
-  return hits
-    .filter(({ folderUid }) => folders.shows(folderUid, folder))
-    .map(({ uid, title, folderUid, tags }) => ({
-      uid,
-      title,
-      folder: folders.path(folderUid),
-      ...(tags?.length && { tags }),
-    }));
+  // Versions differ in how they match, so Grafana only narrows the hits, by the longest plain part.
+  const [query] = text?.split("*").sort((a, b) => b.length - a.length) ?? [];
+  const hits = await search(call, { type: "dash-db", query: query || undefined, tag });
+  const shown = hits.filter(({ folderUid }) => folders.shows(folderUid, folder));
+  if (shown.length === 0) {
+    folders.requireKnown(folder);
+    refuseWildcard("tag", tag);
+  }
+  return searchNames(shown, ({ title }) => title, text).map(({ uid, title, folderUid, tags }) => ({
+    uid,
+    title,
+    folder: folders.path(folderUid),
+    ...(tags?.length && { tags }),
+  }));
 }
 
 /** To a confined tool, a dashboard outside its folders looks the same as one that is missing. */
 export async function readDashboard(call: GrafanaCall, uid: string): Promise<Stored> {
-  const read = ask<Stored>(call, `/dashboards/uid/${pathSegment(uid)}`);
-  if (!call.reach.confined) return read;
-  const stored = await read.catch((error: unknown) => {
-    if (!(error instanceof HttpError && [403, 404].includes(error.status))) throw error;
+  if (!call.reach.confined) return readAnywhere(call, uid);
+  const folders = await Folders.load(call);
+  const stored = await readAnywhere(call, uid, folders).catch(async (error: unknown) => {
+    // Any error can tell that the dashboard exists, so it is passed on only for one in reach.
+    const hits = await search(call, { type: "dash-db", dashboardUIDs: uid });
+    if (hits.some((hit) => hit.uid === uid && folders.allows(hit.folderUid))) throw error;
   });
   if (stored) {
     const home = homeOf(uid, stored);
-    const folders = await Folders.load(call);
     if (folders.allows(home)) return stored;
     folders.seekApproval(home);
   }
@@ -76,6 +87,33 @@ export async function readDashboard(call: GrafanaCall, uid: string): Promise<Sto
     `There is no dashboard ${JSON.stringify(uid)} in the folders that this tool may use.`,
     "List the dashboards, and use the uid of one of them.",
   );
+}
+
+/** For a dashboard in schema v2, Grafana 12 answers 406 and names the API that serves it. */
+async function readAnywhere(call: GrafanaCall, uid: string, folders?: Folders): Promise<Stored> {
+  try {
+    const path = `/dashboards/uid/${pathSegment(uid)}`;
+    const { dashboard, meta } = await ask<Stored<Dashboard | DashboardV2>>(call, path);
+    return { dashboard: "elements" in dashboard ? toClassic(dashboard) : dashboard, meta };
+  } catch (error) {
+    const api = error instanceof HttpError && error.status === 406 && NEWER_API.exec(error.body);
+    if (!api) throw error;
+    const resource = await ask<Resource>(call, `${api[0]}${pathSegment(uid)}`);
+    return fromResource(resource, folders ?? (await Folders.load(call)));
+  }
+}
+
+function fromResource({ metadata, spec, status }: Resource, folders: Folders): Stored {
+  if (status?.conversion?.failed || !("elements" in spec)) {
+    throw new ToolError("Grafana gave this dashboard in a form that this tool cannot read.", {
+      next: "Query its data sources directly, or ask a person to open it.",
+    });
+  }
+  const folderUid = metadata.annotations?.["grafana.app/folder"];
+  const updated =
+    metadata.annotations?.["grafana.app/updatedTimestamp"] ?? metadata.creationTimestamp;
+  const folderTitle = folderUid ? folders.title(folderUid) : "General";
+  return { dashboard: toClassic(spec), meta: { folderUid, folderTitle, updated } };
 }
 
 /** Older versions also serve a folder here, and may give only a number, which matches no uid. */
@@ -86,32 +124,18 @@ function homeOf(uid: string, { meta }: Stored): string | undefined {
 
 export function showDashboard({ dashboard, meta }: Stored): object {
   const { title, description, tags, templating } = dashboard;
-  const variables = templating?.list?.map(({ name, type, current }) => ({
-    name,
-    type,
-    value: current?.value,
-  }));
+  const variables = templating?.list?.map(showVariable);
   return { title, description, folder: meta.folderTitle, tags, updated: meta.updated, variables };
 }
 
-export function showPanels({ panels = [], rows = [], elements }: Dashboard): object[] {
-  if (elements) {
-    throw new ToolError("This dashboard came in schema v2, which this tool cannot read.", {
-      next: "Query its data sources directly, or ask a person to open it.",
-    });
-  }
-  return [...panels, ...rows.flatMap((row) => row.panels ?? [])]
-    .flatMap((panel) => (panel.type === "row" ? (panel.panels ?? []) : [panel]))
-    .map(({ id, title, type, datasource, targets, libraryPanel }) => ({
-      id,
-      title,
-      type,
-      datasource: datasource ?? undefined,
-      library_panel: libraryPanel?.name,
-      queries: targets?.map(({ datasource: own, ...target }) => {
-        const text = QUERY_FIELDS.map((field) => target[field]).find(Boolean) ?? target;
-        const elsewhere = own && JSON.stringify(own) !== JSON.stringify(datasource);
-        return elsewhere ? { datasource: own, query: text } : text;
-      }),
-    }));
+function showVariable({ name, type, query, current, allValue, filters }: Variable): object {
+  const chosen = typeof current === "string" ? current : current?.value;
+  return {
+    name,
+    type,
+    // A constant's value is its query, and `current` can be missing or stale.
+    value: type === "constant" ? (query ?? chosen) : chosen,
+    all_value: allValue || undefined,
+    ...(filters?.length && { filters }),
+  };
 }

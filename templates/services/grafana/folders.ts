@@ -1,4 +1,4 @@
-import { refusal, ToolError } from "gen-stack/runtime";
+import { invalidInput, refusal, ToolError } from "gen-stack/runtime";
 import { type GrafanaCall, type Hit, search } from "./api.ts";
 
 /** Grafana's own uid for the top level, where dashboards with no folder are. */
@@ -32,6 +32,17 @@ export class Folders {
     if (this.allows(uid)) return;
     const message = `This tool has no access to folder ${JSON.stringify(uid)}.`;
     throw refusal(message, "List the folders, and use the uid of one of them.");
+  }
+
+  /** For a listing that came out empty, which a title in place of a uid would also cause. */
+  requireKnown(uid: string | undefined): void {
+    if (!uid || uid === TOP_LEVEL || this.#byUid.has(uid)) return;
+    const message = `The account sees no folder with the uid ${JSON.stringify(uid)}.`;
+    throw invalidInput(message, "List the folders, and use the uid of one of them.");
+  }
+
+  title(uid: string | undefined): string | undefined {
+    return this.#byUid.get(uid ?? "")?.title;
   }
 
   /** Asks for a person's approval if the folder's link would then allow the call. */

@@ -13,7 +13,9 @@ image_defaults:
     port_variable: GF_SERVER_HTTP_PORT
     anonymous_variable: GF_AUTH_ANONYMOUS_ENABLED
 keywords: [grafana, dashboard, panel, annotation, alert]
-tested_against: Only a fake, checked against the Swagger document of Grafana 11.4.
+tested_against: >-
+  Only a fake, checked against the Swagger document of Grafana 11.4. Its dashboards in schema v2 are
+  written from Grafana's source.
 
 attributes:
   org_id:

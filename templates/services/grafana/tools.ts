@@ -12,8 +12,9 @@ import {
 import { listAlerts } from "./alerts.ts";
 import { ask } from "./api.ts";
 import { grafana } from "./client.ts";
-import { listDashboards, readDashboard, showDashboard, showPanels } from "./dashboards.ts";
+import { listDashboards, readDashboard, showDashboard } from "./dashboards.ts";
 import { Folders, TOP_LEVEL } from "./folders.ts";
+import { showPanels } from "./panels.ts";
 
 const UID = { type: "string", pattern: "^[A-Za-z0-9_-]+$" } as const;
 
@@ -27,6 +28,13 @@ interface DataSource {
   isDefault?: boolean;
 }
 
+/** A database's address has no scheme, and can have a login before it or settings after it. */
+function addressOf(url: string): string {
+  return withoutCredentials(url)
+    .replace(/^[^/]*@/, "")
+    .replace(/[?;].*/, "");
+}
+
 export const grafanaListDashboards = defineTool(grafana, {
   name: "grafana_list_dashboards",
   title: "List Grafana dashboards",
@@ -36,7 +44,10 @@ export const grafanaListDashboards = defineTool(grafana, {
   access: "read",
   unscoped: "Only Grafana knows which folder lies in which, so the handler filters by its tree.",
   input: {
-    search: { type: "string", description: "Only titles that contain this, in any case." },
+    search: {
+      type: "string",
+      description: "Only titles that contain this, in any case. * is a wildcard.",
+    },
     tag: { type: "string", description: "Only those with this tag." },
     folder: FOLDER,
     ...PAGING,
@@ -49,8 +60,9 @@ export const grafanaGetDashboard = defineTool(grafana, {
   name: "grafana_get_dashboard",
   title: "Read a Grafana dashboard",
   description:
-    "Returns a dashboard's variables, and each panel's title, data source and queries. Layout " +
-    "and styling are left out. It returns no data: run the queries on their data source.",
+    "Returns a dashboard's variables, and each panel's title, data source and queries. " +
+    "query_names has their names in the same order, as $A / $B uses them. Layout and styling " +
+    "are left out. It returns no data: run the queries on their data source.",
   access: "read",
   unscoped: "Only Grafana knows a dashboard's folder, which readDashboard checks.",
   input: { uid: { ...UID, description: "From the list of dashboards." }, ...PAGING },
@@ -83,7 +95,7 @@ export const grafanaListDatasources = defineTool(grafana, {
       uid,
       name,
       type,
-      url: url ? withoutCredentials(url) : undefined,
+      url: url ? addressOf(url) : undefined,
       default: isDefault || undefined,
     }));
     return page("datasources", rows, input, call.limits);
@@ -100,7 +112,10 @@ export const grafanaGetAlerts = defineTool(grafana, {
   unscoped: "Only Grafana knows which folder lies in which, so the handler filters by its tree.",
   input: {
     state: { type: "string", enum: ["firing", "pending", "recovering", "inactive"] },
-    search: { type: "string", description: "Only names that contain this, in any case." },
+    search: {
+      type: "string",
+      description: "Only names that contain this, in any case. * is a wildcard.",
+    },
     folder: FOLDER,
     ...PAGING,
   },

@@ -1,5 +1,6 @@
 import { afterEach, beforeAll, describe, expect, it } from "vitest";
 import { behavesAsHttpService, sentDuring } from "../../support/api-service.ts";
+import { CLASSIC_RATIO, inSchemaV2, RATIO } from "./panels.ts";
 import { startSite } from "./site.ts";
 
 let site;
@@ -27,6 +28,8 @@ describe("reading", () => {
   it.each([
     [{}, ["api", "old", "home", "wages"]],
     [{ search: "wag" }, ["wages"]],
+    [{ search: "*" }, ["api", "old", "home", "wages"]],
+    [{ search: "W*s" }, ["wages"]],
     [{ tag: "prod" }, ["api"]],
     [{ folder: "teams" }, ["api", "old"]],
     [{ folder: "general" }, ["home"]],
@@ -55,9 +58,76 @@ describe("reading", () => {
     expect((await all.call("grafana_get_dashboard", { uid: "old" })).panels).toEqual([{ id: 7 }]);
   });
 
-  it("refuses schema v2 by name", async () => {
-    state.dashboards[2].elements = {};
-    expect((await all.fail("grafana_get_dashboard", { uid: "home" })).error).toContain("schema v2");
+  it("names the queries that an expression refers to, and what changes their result", async () => {
+    state.dashboards[2].panels = [CLASSIC_RATIO];
+    expect((await all.call("grafana_get_dashboard", { uid: "home" })).panels).toEqual([RATIO]);
+  });
+
+  it.each(["v2alpha1", "v2beta1"])("reads the same panel from the API %s", async (apiVersion) => {
+    Object.assign(state.dashboards[0], { apiVersion }, inSchemaV2(apiVersion));
+    for (const client of [all, part]) {
+      expect(await client.call("grafana_get_dashboard", { uid: "api" })).toMatchObject({
+        folder: "Shop",
+        variables: [
+          { name: "env", type: "custom", value: "prod" },
+          { name: "row", type: "textbox" },
+        ],
+        panels: [RATIO, { id: 2, library_panel: "Latency" }],
+      });
+    }
+  });
+
+  it("reads schema v2 from the classic route too", async () => {
+    Object.assign(state.dashboards[2], inSchemaV2("v2beta1"));
+    expect((await all.call("grafana_get_dashboard", { uid: "home" })).panels[0]).toEqual(RATIO);
+  });
+
+  it.each([
+    [{ query: "level:error", bucketAggs: [{ type: "terms" }] }],
+    [{ query: "stale", measurement: "cpu", rawQuery: false }],
+    [
+      { url: "https://api.example.com/a?key=hunter2", url_options: { headers: ["hunter2"] } },
+      { url: "https://api.example.com/a", url_options: { headers: "[masked]" } },
+    ],
+  ])("gives the whole of the query %j, without secrets", async (target, shown = target) => {
+    state.dashboards[2].panels = [{ targets: [target] }];
+    const { panels } = await all.call("grafana_get_dashboard", { uid: "home" });
+    expect(panels).toEqual([{ queries: [shown] }]);
+  });
+
+  it("gives what each kind of variable puts into a query", async () => {
+    const filters = [{ key: "env", operator: "=", value: "prod" }];
+    const list = [
+      { type: "adhoc", filters },
+      { type: "constant", query: "7" },
+      { current: { value: "$__all" }, allValue: ".+" },
+    ];
+    state.dashboards[2].templating = { list };
+    const { variables } = await all.call("grafana_get_dashboard", { uid: "home" });
+    expect(variables).toMatchObject([{ filters }, { value: "7" }, { all_value: ".+" }]);
+  });
+
+  it.each([
+    ["grafana_list_dashboards", { search: "^API" }, "plain text"],
+    ["grafana_list_dashboards", { tag: "*" }, "no wildcard"],
+    ["grafana_list_dashboards", { folder: "Shop" }, "no folder"],
+    ["grafana_get_alerts", { search: ".*" }, "plain text"],
+    ["grafana_get_alerts", { folder: "Shop" }, "no folder"],
+  ])("%s says why %j finds nothing", async (tool, input, cause) => {
+    expect((await all.fail(tool, input)).error).toContain(cause);
+  });
+
+  it("says that a rule is paused, and keeps a key out of its error", async () => {
+    const lastError = 'Get "https://prom.example.com/q?key=hunter2": EOF';
+    Object.assign(state.groups[0].rules[0], { isPaused: true, lastError });
+    expect((await all.call("grafana_get_alerts", { search: "c*m" })).rules).toMatchObject([
+      { paused: true, error: 'Get "https://prom.example.com/q": EOF' },
+    ]);
+  });
+
+  it("drops the login from a database's address, which has no scheme", async () => {
+    state.datasources[0].url = "reader:hunter2@db:1433;password=hunter2";
+    expect((await all.call("grafana_list_datasources")).datasources[0].url).toBe("db:1433");
   });
 
   it("passes on Grafana's message", async () => {
@@ -122,10 +192,25 @@ describe("confinement", () => {
     expect(await dashboards(all)).toContain("wages");
   });
 
-  it("answers alike for a dashboard that is outside and one that is missing", async () => {
-    const outside = await part.fail("grafana_get_dashboard", { uid: "wages" });
-    state.dashboards.pop();
-    expect(await part.fail("grafana_get_dashboard", { uid: "wages" })).toEqual(outside);
+  it.each([{}, { apiVersion: "v2beta1", elements: {} }, { apiVersion: "v3" }, { damaged: true }])(
+    "answers alike for a missing dashboard and one outside with %j",
+    async (form) => {
+      Object.assign(state.dashboards[3], form);
+      const ask = () =>
+        Promise.all([
+          part.fail("grafana_get_dashboard", { uid: "wages" }),
+          most.fail("grafana_get_dashboard", { uid: "wages" }),
+          part.fail("grafana_create_annotation", { text: "no", dashboard_uid: "wages" }),
+        ]);
+      const outside = await ask();
+      state.dashboards.pop();
+      expect(await ask()).toEqual(outside);
+    },
+  );
+
+  it("passes on the error of a dashboard in reach", async () => {
+    state.dashboards[0].damaged = true;
+    expect((await part.fail("grafana_get_dashboard", { uid: "api" })).error).toContain("500");
   });
 
   it("withholds a dashboard whose folder comes only as a number", async () => {
