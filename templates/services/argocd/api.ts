@@ -13,6 +13,7 @@ import type { Application, Project } from "./replies.ts";
 const ROW_FIELDS = [
   "metadata.name",
   "metadata.namespace",
+  "metadata.deletionTimestamp",
   "spec",
   "status.sync.status",
   "status.health",

@@ -1,16 +1,11 @@
-import {
-  createHttpClient,
-  defineService,
-  type HttpClient,
-  jsonMessage,
-  withoutCredentials,
-} from "gen-stack/runtime";
+import { createHttpClient, defineService, type HttpClient, jsonMessage } from "gen-stack/runtime";
 import { excessRights, inventory, probe, schema } from "./inspection.ts";
+import { safe } from "./mask.ts";
 
 export const argocd = defineService<HttpClient>({
   connect: (settings) =>
     createHttpClient(settings, {
-      errorMessage: (body) => withoutCredentials(jsonMessage(body) ?? body),
+      errorMessage: (body) => safe(jsonMessage(body) ?? body),
     }),
   close: (client) => client.close(),
   probe,

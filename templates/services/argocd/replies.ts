@@ -34,14 +34,17 @@ export interface Operation {
   message?: string;
   startedAt?: string;
   finishedAt?: string;
-  operation?: { sync?: { dryRun?: boolean } };
+  operation?: { sync?: { dryRun?: boolean; resources?: ResourceRef[] } };
+  retryCount?: number;
   syncResult?: Revised & {
     resources?: (ResourceRef & { status?: string; hookPhase?: string; message?: string })[];
   };
 }
 
 export interface Application {
-  metadata: { name: string; namespace?: string };
+  metadata: { name: string; namespace?: string; deletionTimestamp?: string };
+  /** Set from the request for a sync until that sync ends. */
+  operation?: object;
   spec: {
     project?: string;
     source?: Source;
@@ -53,11 +56,17 @@ export interface Application {
   status?: {
     sync?: Revised & { status?: string };
     health?: Health;
+    reconciledAt?: string;
     conditions?: { type: string; message?: string }[];
     operationState?: Operation;
     history?: (Revised & { deployedAt?: string })[];
     summary?: { images?: string[] };
-    resources?: (ResourceRef & { status?: string; health?: Health; requiresPruning?: boolean })[];
+    resources?: (ResourceRef & {
+      status?: string;
+      health?: Health;
+      hook?: boolean;
+      requiresPruning?: boolean;
+    })[];
   };
 }
 
@@ -78,10 +87,12 @@ export interface Project {
   };
 }
 
+export type MicroTime = string | { seconds?: string | number } | null;
+
 export interface AppEvent {
   metadata: { creationTimestamp?: string };
   lastTimestamp?: string | null;
-  series?: { count?: number; lastObservedTime?: unknown };
+  series?: { count?: number; lastObservedTime?: MicroTime };
   count?: number;
   type?: string;
   reason?: string;

@@ -1,5 +1,6 @@
-import { invalidInput, withoutCredentials } from "gen-stack/runtime";
+import { invalidInput } from "gen-stack/runtime";
 import { type ArgoCall, get, identityOf, pathOf } from "./api.ts";
+import { safe } from "./mask.ts";
 import type { Application, ResourceRef, TreeNode } from "./replies.ts";
 
 interface Resource {
@@ -9,6 +10,7 @@ interface Resource {
   sync: string | undefined;
   health: string | undefined;
   message: string | undefined;
+  hook: boolean | undefined;
   needs_pruning: boolean | undefined;
   owner: string | undefined;
   info: Record<string, string> | undefined;
@@ -28,14 +30,17 @@ export async function listResources(call: ArgoCall, app: Application): Promise<R
       const node = live.get(key);
       const wanted = declared.get(key);
       const health = node?.health ?? wanted?.health;
+      // A hook is deleted after it ran, and of an unreachable cluster nothing is known.
+      const isMissing = !node && !wanted?.hook && wanted?.status !== "Unknown";
       const owner = node?.parentRefs?.[0];
       return {
         kind,
         name,
         namespace,
         sync: wanted?.status,
-        health: health?.status ?? (node ? undefined : "Missing"),
-        message: health?.message && withoutCredentials(health.message),
+        health: health?.status ?? (isMissing ? "Missing" : undefined),
+        message: safe(health?.message),
+        hook: wanted?.hook,
         needs_pruning: wanted?.requiresPruning,
         owner: owner && `${owner.kind}/${owner.name}`,
         info: node?.info && Object.fromEntries(node.info.map((item) => [item.name, item.value])),

@@ -3,6 +3,8 @@ import { get, identityOf, listApplications, listProjects, pathOf, readApplicatio
 import { argocd } from "./client.ts";
 import type { AppEvent } from "./replies.ts";
 import { eventFilter, listResources } from "./resources.ts";
+import { refuseWildcard, searchNames } from "./search.ts";
+import { startSync } from "./sync.ts";
 import { showApplication, showEvents, showProject, showRow } from "./views.ts";
 
 const NAME = { type: "string", pattern: "^[a-z0-9][a-z0-9.-]*$" } as const;
@@ -20,7 +22,10 @@ export const argocdListApplications = defineTool(argocd, {
     "or sync to find those in trouble, then read one.",
   access: "read",
   input: {
-    search: { type: "string", description: "Only names that contain this, in any case." },
+    search: {
+      type: "string",
+      description: "Only names that contain this, in any case. * is a wildcard.",
+    },
     project: { ...NAME, scope: { kind: "project", optional: true } },
     health: {
       type: "string",
@@ -30,11 +35,11 @@ export const argocdListApplications = defineTool(argocd, {
     selector: { type: "string", description: "Labels, such as team=payments." },
     ...PAGING,
   },
-  async handler({ search = "", health, sync, ...input }, call) {
-    const rows = (await listApplications(call, input))
-      .map(showRow)
-      .filter((row) => row.name.includes(search.toLowerCase()))
-      .filter((row) => (!health || row.health === health) && (!sync || row.sync === sync));
+  async handler({ search, health, sync, ...input }, call) {
+    const all = (await listApplications(call, input)).map(showRow);
+    const rows = searchNames(all, ({ name }) => name, search).filter(
+      (row) => (!health || row.health === health) && (!sync || row.sync === sync),
+    );
     return page("applications", rows, input, call.limits);
   },
 });
@@ -67,6 +72,7 @@ export const argocdGetAppResources = defineTool(argocd, {
   },
   required: ["name"],
   async handler(input, call) {
+    refuseWildcard("kind", input.kind);
     const all = await listResources(call, await readApplication(call, input));
     const wanted = input.kind?.toLowerCase();
     const resources = all.filter(({ kind }) => !wanted || kind.toLowerCase() === wanted);
@@ -131,12 +137,7 @@ export const argocdSyncApplication = defineTool(argocd, {
   required: ["name"],
   async handler({ prune = false, dry_run = false, ...input }, call) {
     const app = await readApplication(call, input);
-    await call.client.json({
-      method: "POST",
-      path: `/api${pathOf(input.name)}/sync`,
-      json: { ...identityOf(app), prune, dryRun: dry_run },
-      signal: call.signal,
-    });
+    await startSync(call, app, { prune, dryRun: dry_run });
     return { started: true, prune, dry_run };
   },
 });

@@ -1,8 +1,16 @@
-import { withoutCredentials } from "gen-stack/runtime";
 import { projectOf } from "./api.ts";
-import type { AppEvent, Application, Destination, Operation, Project } from "./replies.ts";
+import { safe } from "./mask.ts";
+import type {
+  AppEvent,
+  Application,
+  Destination,
+  MicroTime,
+  Operation,
+  Project,
+} from "./replies.ts";
 
 const MOST_LISTED = 10;
+const RUNNING = /^(Running|Terminating)$/;
 
 export interface Row {
   name: string;
@@ -12,6 +20,7 @@ export interface Row {
   health: string;
   last_sync: string | undefined;
   destination: string;
+  deleting: true | undefined;
 }
 
 export function showRow(app: Application): Row {
@@ -24,6 +33,7 @@ export function showRow(app: Application): Row {
     health: status?.health?.status || "Unknown",
     last_sync: status?.operationState?.phase,
     destination: showDestination(spec.destination),
+    deleting: metadata.deletionTimestamp ? true : undefined,
   };
 }
 
@@ -36,6 +46,8 @@ export function showApplication(app: Application): object {
   const history = (status.history ?? []).toReversed();
   return {
     ...showRow(app),
+    // Sync and health are as old as this.
+    reconciled: status.reconciledAt,
     revision: status.sync?.revisions ?? status.sync?.revision,
     sources: sources.map(({ repoURL, path, chart, targetRevision }) => ({
       repo: safe(repoURL),
@@ -49,6 +61,9 @@ export function showApplication(app: Application): object {
         : false,
     conditions: status.conditions?.map(({ type, message }) => ({ type, message: safe(message) })),
     last_sync: status.operationState && showOperation(status.operationState),
+    // Until the controller takes up a request, last_sync still describes the sync before it.
+    sync_pending:
+      app.operation && !RUNNING.test(status.operationState?.phase ?? "") ? true : undefined,
     images: status.summary?.images,
     history: history.slice(0, MOST_LISTED).map(({ deployedAt, revision, revisions }) => ({
       deployed: deployedAt,
@@ -65,9 +80,14 @@ function showOperation({ operation, syncResult, ...state }: Operation): object {
   const failures = failed
     .slice(0, MOST_LISTED)
     .map(({ kind, name, message }) => ({ kind, name, message: safe(message) }));
+  const unpruned = syncResult?.resources?.filter(({ status }) => status === "PruneSkipped");
   return {
     phase: state.phase,
     dry_run: operation?.sync?.dryRun,
+    // A sync can succeed although it covered only some resources, or left some undeleted.
+    partial: operation?.sync?.resources?.length ? true : undefined,
+    not_pruned: unpruned?.length || undefined,
+    retries: state.retryCount,
     message: safe(state.message),
     started: state.startedAt,
     finished: state.finishedAt,
@@ -90,18 +110,19 @@ export function showProject({ metadata, spec }: Project): object {
 export function showEvents(events: AppEvent[]): object[] {
   return events
     .map(({ metadata, lastTimestamp, series, count, type, reason, message }) => {
-      const repeated = typeof series?.lastObservedTime === "string" && series.lastObservedTime;
-      const time = repeated || lastTimestamp || metadata.creationTimestamp || "";
+      const time =
+        timeOf(series?.lastObservedTime) || lastTimestamp || metadata.creationTimestamp || "";
       return { time, type, reason, count: series?.count ?? count, message: safe(message) };
     })
     .sort((a, b) => Date.parse(b.time) - Date.parse(a.time));
 }
 
-function showDestination({ name, server, namespace }: Destination = {}): string {
-  return [name || safe(server), namespace].filter(Boolean).join(" ");
+/** The gateway can write a MicroTime as its protobuf fields. */
+function timeOf(time: MicroTime | undefined): string | undefined {
+  if (typeof time === "string") return time;
+  return time?.seconds ? new Date(Number(time.seconds) * 1000).toISOString() : undefined;
 }
 
-/** Git's errors quote the repository's URL, which may hold a token. */
-function safe(text: string | undefined): string | undefined {
-  return text && withoutCredentials(text);
+function showDestination({ name, server, namespace }: Destination = {}): string {
+  return [name || safe(server), namespace].filter(Boolean).join(" ");
 }

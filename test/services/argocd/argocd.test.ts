@@ -34,12 +34,61 @@ describe("reading", () => {
 
   it.each([
     { search: "AP" },
+    { search: "a*I" },
     { project: "shop" },
     { health: "Degraded" },
     { sync: "OutOfSync" },
     { selector: "team=web" },
   ])("filters applications by %j", async (filter) => {
     expect(await names(all, filter)).toEqual(["api"]);
+  });
+
+  it("takes * as every name, and refuses a pattern that would silently find nothing", async () => {
+    expect(await names(all, { search: "*" })).toEqual(["api", "db", "keys"]);
+    for (const search of [".*", "^api", "ap?"]) {
+      expect((await all.fail("argocd_list_applications", { search })).error).toContain(
+        "plain text",
+      );
+    }
+    const { error } = await all.fail("argocd_get_app_resources", { name: "api", kind: "*" });
+    expect(error).toContain("no wildcard");
+  });
+
+  it("says what a sync that succeeded left undone", async () => {
+    const resources = [{ kind: "Service", name: "old", status: "PruneSkipped" }];
+    const operation = { sync: { resources } };
+    state.applications[0].status.operationState = {
+      phase: "Succeeded",
+      operation,
+      syncResult: { resources },
+    };
+    const { last_sync } = await all.call("argocd_get_application", { name: "api" });
+    expect(last_sync).toMatchObject({ partial: true, not_pruned: 1 });
+  });
+
+  it("calls neither a finished hook nor an unreachable resource missing", async () => {
+    state.applications[1].status.resources = [
+      { kind: "Job", name: "migrate", hook: true },
+      { kind: "Service", name: "db", status: "Unknown" },
+    ];
+    expect((await all.call("argocd_get_app_resources", DB)).resources).toEqual([
+      { kind: "Service", name: "db", sync: "Unknown" },
+      { kind: "Job", name: "migrate", hook: true },
+    ]);
+  });
+
+  it("dates a repeated event by its last time", async () => {
+    state.events.api[0].series = { count: 3, lastObservedTime: { seconds: "1740830700" } };
+    const { events } = await all.call("argocd_get_app_events", { name: "api" });
+    expect(events[0]).toMatchObject({ reason: "Started", time: "2025-03-01T12:05:00.000Z" });
+  });
+
+  it("masks the parameters in a Helm command that an error quotes", async () => {
+    const command = (value) =>
+      `\`helm template . --set a=${value} --include-crds --set-string b=${value}\` failed: no chart`;
+    state.applications[0].status.conditions[0].message = command("hunter2 too");
+    const { conditions } = await all.call("argocd_get_application", { name: "api" });
+    expect(conditions[0].message).toBe(command("[masked]"));
   });
 
   it("takes null and absent lists as empty", async () => {
@@ -160,8 +209,29 @@ describe("syncing", () => {
 
   it("passes on that a sync is already running", async () => {
     await all.call("argocd_sync_application", DB);
-    const { error } = await all.fail("argocd_sync_application", DB);
+    const { error, next } = await all.fail("argocd_sync_application", DB);
     expect(error).toBe("all answered 400: another operation is already in progress");
+    expect(next).toContain("until its last sync has ended");
+  });
+
+  it("blames a sync window, not the account's rights", async () => {
+    state.projects[0].spec.syncWindows = [{ kind: "deny", schedule: "* * * * *", duration: "1h" }];
+    const { error, next } = await all.fail("argocd_sync_application", DB);
+    expect([error, next].join()).toMatch(/blocked by sync window.*List the projects/);
+  });
+
+  it("says that an application is being deleted", async () => {
+    state.applications[1].metadata.deletionTimestamp = "2025-03-01T12:00:00Z";
+    const { applications } = await all.call("argocd_list_applications", { project: "data" });
+    expect(applications).toMatchObject([{ deleting: true }]);
+    expect((await all.fail("argocd_sync_application", DB)).next).toContain("being deleted");
+  });
+
+  it("tells a sync that has yet to start from the one before it", async () => {
+    const read = () => all.call("argocd_get_application", { name: "api" });
+    expect(await read()).not.toHaveProperty("sync_pending");
+    await all.call("argocd_sync_application", { name: "api" });
+    expect(await read()).toMatchObject({ sync_pending: true, last_sync: { phase: "Failed" } });
   });
 
   it("starts it once when the connection is lost", async () => {

@@ -33,6 +33,14 @@ export async function startArgoCd(state) {
     if (part === "resource-tree") return { nodes: state.nodes[name] };
     if (part === "events") return listOf(state.events[query.get("resourceUID") ?? name] ?? []);
     if (part !== "sync") return app;
+    const { syncWindows = [] } = state.projects.find(
+      ({ metadata }) => metadata.name === app.spec.project,
+    ).spec;
+    // The fake has no clock, so every window is in force.
+    if (syncWindows.some(({ kind, manualSync }) => kind === "deny" && !manualSync)) {
+      throw failure(403, 7, "cannot sync: blocked by sync window");
+    }
+    if (app.metadata.deletionTimestamp) throw failure(400, 9, "application is deleting");
     if (app.operation) throw failure(400, 9, "another operation is already in progress");
     return Object.assign(app, { operation: { sync: { prune: json.prune, dryRun: json.dryRun } } });
   }
