@@ -13,7 +13,7 @@ import topology from "./topology.json" with { type: "json" };
 
 await startServer({
   stack: "everything",
-  accessDigest: "sha256:1dbf89fe33c0cbe03a13affb813a969134bd3ba7590be3195b22e2f7df0f3b4b",
+  accessDigest: "sha256:e608642eeb2063d4f32c77526a0bc1efe904cb21b255eefbe2224aa2cbdf6ec5",
   limits: {
     rows: 100,
     max_rows: 1000,

@@ -4,7 +4,7 @@ import { startServer } from "gen-stack/runtime";
 
 await startServer({
   stack: "reporting",
-  accessDigest: "sha256:043c0ebaab00aea77e462b3c2fc2ebdf783e844ed3bc950385afe8751a3e3194",
+  accessDigest: "sha256:5e9cd008ff1bd24ca4c1075fc419f0b236bf18b93659e8dd7a80024ea4c1b50a",
   limits: {
     rows: 50,
     max_rows: 1000,

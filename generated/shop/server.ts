@@ -13,7 +13,7 @@ import topology from "./topology.json" with { type: "json" };
 
 await startServer({
   stack: "shop",
-  accessDigest: "sha256:d99264a43efee79d4568893769dc6df541f3ef4932ebacea030b4bb57598cff8",
+  accessDigest: "sha256:e14f5cf128628146f7de9eb39f0f1dbe9d562f96d60963b6aae4d8826dd3ddbd",
   limits: {
     rows: 100,
     max_rows: 1000,

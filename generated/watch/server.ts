@@ -7,7 +7,7 @@ import { smtp } from "gen-stack/extensions/tasks/smtp.ts";
 
 await startServer({
   stack: "watch",
-  accessDigest: "sha256:8e41297ce0379bbb3c3ecf2e2efb8d10b3b7658b139af49eb788239ed62ba147",
+  accessDigest: "sha256:3cdd03c1b888c3372bcb4fa4e6254edf8f3a18450862151d89f2558a57fc5989",
   limits: {
     rows: 100,
     max_rows: 1000,

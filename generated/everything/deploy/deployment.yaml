@@ -30,7 +30,7 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "everything-mcp:cfb0d1850784abbf"
+          image: "everything-mcp:80b745c7a738805d"
           ports:
             - { name: http, containerPort: 8080 }
           env:

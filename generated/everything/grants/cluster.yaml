@@ -20,7 +20,7 @@ rules:
   - { apiGroups: ["autoscaling"], resources: [horizontalpodautoscalers], verbs: [get, list] }
   - { apiGroups: ["policy"], resources: [poddisruptionbudgets], verbs: [get, list] }
   - { apiGroups: [""], resources: [events], verbs: [list] }
-  - { apiGroups: [""], resources: [pods/log], verbs: [get] }
+  - { apiGroups: [""], resources: [pods, pods/log], verbs: [get] }
   - { apiGroups: ["apps"], resources: [deployments, statefulsets, daemonsets], verbs: [get] }
   - { apiGroups: ["apps"], resources: [replicasets, controllerrevisions], verbs: [list] }
 ---
@@ -58,7 +58,7 @@ rules:
   - { apiGroups: ["autoscaling"], resources: [horizontalpodautoscalers], verbs: [get, list] }
   - { apiGroups: ["policy"], resources: [poddisruptionbudgets], verbs: [get, list] }
   - { apiGroups: [""], resources: [events], verbs: [list] }
-  - { apiGroups: [""], resources: [pods/log], verbs: [get] }
+  - { apiGroups: [""], resources: [pods, pods/log], verbs: [get] }
   - { apiGroups: ["apps"], resources: [deployments, statefulsets, daemonsets], verbs: [get] }
   - { apiGroups: ["apps"], resources: [replicasets, controllerrevisions], verbs: [list] }
   - { apiGroups: ["apps"], resources: [deployments/scale, statefulsets/scale], verbs: [get, patch] }

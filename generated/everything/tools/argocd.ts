@@ -12,6 +12,7 @@ import {
 import { argocd } from "gen-stack/services/argocd/client.ts";
 import type { AppEvent } from "gen-stack/services/argocd/replies.ts";
 import { eventFilter, listResources } from "gen-stack/services/argocd/resources.ts";
+import { refuseWildcard, searchNames } from "gen-stack/services/argocd/search.ts";
 import {
   showApplication,
   showEvents,
@@ -34,7 +35,10 @@ export const argocdListApplications = defineTool(argocd, {
     "or sync to find those in trouble, then read one.",
   access: "read",
   input: {
-    search: { type: "string", description: "Only names that contain this, in any case." },
+    search: {
+      type: "string",
+      description: "Only names that contain this, in any case. * is a wildcard.",
+    },
     project: { ...NAME, scope: { kind: "project", optional: true } },
     health: {
       type: "string",
@@ -44,11 +48,11 @@ export const argocdListApplications = defineTool(argocd, {
     selector: { type: "string", description: "Labels, such as team=payments." },
     ...PAGING,
   },
-  async handler({ search = "", health, sync, ...input }, call) {
-    const rows = (await listApplications(call, input))
-      .map(showRow)
-      .filter((row) => row.name.includes(search.toLowerCase()))
-      .filter((row) => (!health || row.health === health) && (!sync || row.sync === sync));
+  async handler({ search, health, sync, ...input }, call) {
+    const all = (await listApplications(call, input)).map(showRow);
+    const rows = searchNames(all, ({ name }) => name, search).filter(
+      (row) => (!health || row.health === health) && (!sync || row.sync === sync),
+    );
     return page("applications", rows, input, call.limits);
   },
 });
@@ -81,6 +85,7 @@ export const argocdGetAppResources = defineTool(argocd, {
   },
   required: ["name"],
   async handler(input, call) {
+    refuseWildcard("kind", input.kind);
     const all = await listResources(call, await readApplication(call, input));
     const wanted = input.kind?.toLowerCase();
     const resources = all.filter(({ kind }) => !wanted || kind.toLowerCase() === wanted);

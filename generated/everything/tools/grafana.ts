@@ -18,9 +18,9 @@ import {
   listDashboards,
   readDashboard,
   showDashboard,
-  showPanels,
 } from "gen-stack/services/grafana/dashboards.ts";
 import { Folders, TOP_LEVEL } from "gen-stack/services/grafana/folders.ts";
+import { showPanels } from "gen-stack/services/grafana/panels.ts";
 
 const UID = { type: "string", pattern: "^[A-Za-z0-9_-]+$" } as const;
 
@@ -34,6 +34,13 @@ interface DataSource {
   isDefault?: boolean;
 }
 
+/** A database's address has no scheme, and can have a login before it or settings after it. */
+function addressOf(url: string): string {
+  return withoutCredentials(url)
+    .replace(/^[^/]*@/, "")
+    .replace(/[?;].*/, "");
+}
+
 export const grafanaListDashboards = defineTool(grafana, {
   name: "grafana_list_dashboards",
   title: "List Grafana dashboards",
@@ -43,7 +50,10 @@ export const grafanaListDashboards = defineTool(grafana, {
   access: "read",
   unscoped: "Only Grafana knows which folder lies in which, so the handler filters by its tree.",
   input: {
-    search: { type: "string", description: "Only titles that contain this, in any case." },
+    search: {
+      type: "string",
+      description: "Only titles that contain this, in any case. * is a wildcard.",
+    },
     tag: { type: "string", description: "Only those with this tag." },
     folder: FOLDER,
     ...PAGING,
@@ -56,8 +66,9 @@ export const grafanaGetDashboard = defineTool(grafana, {
   name: "grafana_get_dashboard",
   title: "Read a Grafana dashboard",
   description:
-    "Returns a dashboard's variables, and each panel's title, data source and queries. Layout " +
-    "and styling are left out. It returns no data: run the queries on their data source.",
+    "Returns a dashboard's variables, and each panel's title, data source and queries. " +
+    "query_names has their names in the same order, as $A / $B uses them. Layout and styling " +
+    "are left out. It returns no data: run the queries on their data source.",
   access: "read",
   unscoped: "Only Grafana knows a dashboard's folder, which readDashboard checks.",
   input: { uid: { ...UID, description: "From the list of dashboards." }, ...PAGING },
@@ -90,7 +101,7 @@ export const grafanaListDatasources = defineTool(grafana, {
       uid,
       name,
       type,
-      url: url ? withoutCredentials(url) : undefined,
+      url: url ? addressOf(url) : undefined,
       default: isDefault || undefined,
     }));
     return page("datasources", rows, input, call.limits);
@@ -107,7 +118,10 @@ export const grafanaGetAlerts = defineTool(grafana, {
   unscoped: "Only Grafana knows which folder lies in which, so the handler filters by its tree.",
   input: {
     state: { type: "string", enum: ["firing", "pending", "recovering", "inactive"] },
-    search: { type: "string", description: "Only names that contain this, in any case." },
+    search: {
+      type: "string",
+      description: "Only names that contain this, in any case. * is a wildcard.",
+    },
     folder: FOLDER,
     ...PAGING,
   },

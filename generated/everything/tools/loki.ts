@@ -113,6 +113,9 @@ export const lokiLabelValues = defineTool(loki, {
     const path = `/label/${pathSegment(input.label)}/values`;
     const parameters = { query: input.match, ...period(timeRange(input)) };
     const { data, ...notes } = await ask<string[]>(call, path, parameters);
+    if (!data?.length && input.label.includes("*")) {
+      throw invalidInput("label takes no wildcard.", "List the labels, and give one of them.");
+    }
     return { ...page("values", (data ?? []).sort(), input, call.limits), ...notes };
   },
 });

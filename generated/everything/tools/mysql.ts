@@ -20,7 +20,7 @@ const SQL = {
   type: "string",
   minLength: 1,
   maxLength: 200000,
-  description: "One statement, with ? for each value.",
+  description: "One statement, with ? for each value. For a list, write IN (?).",
 } as const;
 
 export const mysqlListDatabases = defineTool(mysql, {
@@ -55,7 +55,7 @@ export const mysqlDescribeTable = defineTool(mysql, {
   name: "mysql_describe_table",
   title: "Describe a MySQL table",
   description:
-    "Shows the columns, types, indexes and foreign keys of one table or view. Use it to get " +
+    "Shows the columns, types, indexes and constraints of one table or view. Use it to get " +
     "names and joins right before you query.",
   access: "read",
   input: {

@@ -31,7 +31,7 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "watch-mcp:eab4ea652f6ed0cb"
+          image: "watch-mcp:8031fe14dbd48bd4"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -8,22 +8,23 @@ import {
   page,
   pageSeries,
   parseTime,
-  pathSegment,
   stepSeconds,
   TIME,
   TIME_RANGE,
   timeRange,
 } from "gen-stack/runtime";
-import { get, post, prometheus } from "gen-stack/services/prometheus/client.ts";
+import { get, post } from "gen-stack/services/prometheus/api.ts";
+import { prometheus } from "gen-stack/services/prometheus/client.ts";
+import { listLabelValues, listRuleGroups } from "gen-stack/services/prometheus/listings.ts";
 import {
   type Alert,
   byLabels,
-  type RuleGroup,
   showAlert,
   showRules,
   showTarget,
   type Target,
 } from "gen-stack/services/prometheus/replies.ts";
+import { refuseWildcard, searchNames } from "gen-stack/services/prometheus/search.ts";
 
 const QUERY = { type: "string", minLength: 1, description: "A PromQL expression." } as const;
 
@@ -115,8 +116,9 @@ export const promTargets = defineTool(prometheus, {
       ...labels,
     }))
       .filter(({ health }) => !input.health || health === input.health)
-      .filter(({ labels }) => !input.job || labels.job === input.job)
+      .filter(({ labels, scrapePool }) => !input.job || (labels.job ?? scrapePool) === input.job)
       .map(showTarget);
+    if (targets.length === 0) refuseWildcard("job", input.job);
     return { ...page("targets", targets, input, call.limits), ...notes };
   },
 });
@@ -130,15 +132,17 @@ export const promRules = defineTool(prometheus, {
   access: "read",
   input: {
     type: { type: "string", enum: ["alerting", "recording"] },
-    search: { type: "string", description: "Only names that contain this, in any case." },
+    search: {
+      type: "string",
+      description: "Only names that contain this, in any case. * is a wildcard.",
+    },
     ...PAGING,
   },
   async handler(input, call) {
-    const { data, notes } = await get<{ groups: RuleGroup[] | null }>(call, "/rules");
-    const rules = (data.groups ?? [])
-      .flatMap(showRules)
-      .filter(({ type }) => !input.type || type === input.type)
-      .filter(({ name }) => name.toLowerCase().includes(input.search?.toLowerCase() ?? ""));
+    const { data, notes } = await listRuleGroups(call);
+    const rules = searchNames(data.flatMap(showRules), ({ name }) => name, input.search).filter(
+      ({ type }) => !input.type || type === input.type,
+    );
     return { ...page("rules", rules, input, call.limits), ...notes };
   },
 });
@@ -158,9 +162,9 @@ export const promLabelValues = defineTool(prometheus, {
   },
   required: ["label"],
   async handler(input, call) {
-    const path = `/label/${pathSegment(input.label)}/values`;
     const query = { "match[]": input.match, ...between(input) };
-    const { data, notes } = await get<string[] | null>(call, path, query);
+    const { data, notes } = await listLabelValues(call, input.label, query);
+    if (!data?.length) refuseWildcard("label", input.label);
     return { ...page("values", data ?? [], input, call.limits), ...notes };
   },
 });
