@@ -1,33 +1,12 @@
 import { HttpError, pathSegment, refusal, ToolError } from "gen-stack/runtime";
 import { ask, type GrafanaCall, search } from "./api.ts";
 import { Folders } from "./folders.ts";
-import type { Panel } from "./panels.ts";
+import type { Dashboard, Variable } from "./schema-classic.ts";
 import { type DashboardV2, toClassic } from "./schema-v2.ts";
 import { refuseWildcard, searchNames } from "./search.ts";
 
 /** The API that a 406 names, up to the uid. Nothing else in a reply can choose a path. */
 const NEWER_API = /\/apis\/dashboard\.grafana\.app\/v\w+\/namespaces\/[\w-]+\/dashboards\//;
-
-export interface Variable {
-  name: string;
-  type?: string;
-  query?: unknown;
-  /** Text for a switch. */
-  current?: string | { value?: unknown } | null;
-  allValue?: string | null;
-  /** Of an ad hoc variable. Grafana adds them to every query of its data source. */
-  filters?: object[];
-}
-
-export interface Dashboard {
-  title?: string;
-  description?: string;
-  tags?: string[];
-  panels?: Panel[];
-  /** Before Grafana 5. */
-  rows?: Panel[];
-  templating?: { list?: Variable[] };
-}
 
 interface Stored<Content = Dashboard> {
   dashboard: Content;

@@ -1,5 +1,5 @@
-import type { Dashboard, Variable } from "./dashboards.ts";
 import type { DataSource, Panel, Target } from "./panels.ts";
+import type { Dashboard, Variable } from "./schema-classic.ts";
 
 /** v2alpha1 names a plugin in `kind`. Later versions name it in `group`. */
 interface Plugin {
