@@ -7,7 +7,7 @@ const { dependencies, devDependencies, scripts } = JSON.parse(readFileSync("pack
 
 const IMPORTS = [...importsIn("generator"), ...importsIn("templates")];
 const STAGES = ["catalog", "stack", "plan", "render", "write"];
-const LIBRARY_DOOR = /^templates\/(schemas\/|(rights|sql|operators)\/index\.ts$)/;
+const LIBRARY_DOOR = /^templates\/(schemas\/|(rights|sql|operators|urls)\/index\.ts$)/;
 
 const serviceOf = (path) => /^templates\/services\/([^/]+)/.exec(path)?.[1];
 const extensionOf = (path) => /^templates\/extensions\/([^/]+)/.exec(path)?.[1];

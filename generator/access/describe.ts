@@ -5,6 +5,7 @@ import { sortedBy } from "../foundation/sorting.ts";
 import type { Plan, PlannedService, PlannedTool } from "../pipeline/plan/types.ts";
 import { backendsOf, instancesOf, shellAccessOf, toolNamesOf } from "../pipeline/plan/types.ts";
 import type { Variable } from "../pipeline/plan/variables.ts";
+import { hiddenAddressOf, programAttributeOf } from "../pipeline/stack/marked-attributes.ts";
 import type { AccessFile, CallerAccess, ToolAccess, ToolGrant } from "./model.ts";
 import { gatewayEntry } from "./model.ts";
 import { mayEnclose } from "./scopes.ts";
@@ -28,7 +29,16 @@ export function describeAccess(plan: Plan): AccessFile {
     components: backends.map(({ component }) => {
       const { name, type, attributes } = component;
       const added = features.map((feature) => feature.componentAccess?.(component));
-      return Object.assign({ name, type: type.name, attributes }, ...added);
+      const marks = {
+        address_from: hiddenAddressOf(component),
+        runs_programs: programAttributeOf(component),
+      };
+      const present = Object.entries(marks).filter(([, attribute]) => attribute);
+      return Object.assign(
+        { name, type: type.name, attributes },
+        Object.fromEntries(present),
+        ...added,
+      );
     }),
     credentials: uses(plan.variables.filter(({ secret }) => secret)),
     variables: uses(plan.variables.filter(({ secret }) => !secret)),

@@ -74,7 +74,15 @@ export interface CoreAccess {
   links: ({ scope: string } & LinkOptions)[];
   /** What each confined scope is in its backend. */
   scopes: ({ scope: string } & Scope)[];
-  components: { name: string; type: string; attributes: Record<string, Json> }[];
+  components: {
+    name: string;
+    type: string;
+    attributes: Record<string, Json>;
+    /** The attribute that holds the address, where no reviewer sees it. */
+    address_from?: string;
+    /** The attribute that lets the server start a program. */
+    runs_programs?: string;
+  }[];
   credentials: { variable: string; component: string }[];
   /** The variables that are not secrets. */
   variables: { variable: string; component: string }[];

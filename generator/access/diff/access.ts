@@ -4,6 +4,7 @@ import { type Catalog, curatedCatalog } from "../../pipeline/catalog/catalog.ts"
 import type { CoreAccess, Reviewed } from "../model.ts";
 import { ScopeIndex } from "../scopes.ts";
 import { compareCallers } from "./callers.ts";
+import { compareCautions } from "./cautions.ts";
 import type { Finding, Risk } from "./change.ts";
 import {
   changedFields,
@@ -74,7 +75,10 @@ const COMPARERS: Record<Exclude<keyof CoreAccess, "version" | "stack">, Comparer
     compareVariables(before.variables, after.variables, "reads the variable"),
   egress: ({ before, after }) => compareEgress(before, after),
   dns: ({ before, after }) => compareDns(before.dns, after.dns),
-  components: ({ before, after }) => compareComponents(before, after),
+  components: ({ before, after }) => [
+    ...compareCautions(before, after),
+    ...compareComponents(before, after),
+  ],
   limits: ofServer(({ before, after }) => compareLimits(before.limits ?? {}, after.limits ?? {})),
   hosts: ofServer(({ before, after }) =>
     nameComparer("the server now answers as", "the server no longer answers as")(

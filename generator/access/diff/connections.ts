@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Dns, type Network, USUAL_DNS } from "../../pipeline/stack/network.ts";
 import type { CoreAccess, Egress, Reviewed } from "../model.ts";
+import { saidByCautions } from "./cautions.ts";
 import type { Finding } from "./change.ts";
 import { changedFields, compareLists, nameComparer, narrow, unworded, widen } from "./change.ts";
 
@@ -66,12 +67,13 @@ export function compareComponents(before: Reviewed, after: Reviewed): Finding[] 
     added: () => [],
     removed: () => [],
     subject: ({ name }) => `on ${name},`,
-    worded: ["attributes"],
+    worded: ["attributes", "address_from", "runs_programs"],
     changed(was, is) {
       // A new address is reported under egress, unless the server could already connect to it.
       const moved = newEgress(before, after).some(({ to }) => to === is.name);
-      const fields = changedFields(was.attributes, is.attributes, moved ? ADDRESS_ATTRIBUTES : []);
-      return fields.length === 0 && moved
+      const elsewhere = [...(moved ? ADDRESS_ATTRIBUTES : []), ...saidByCautions(was, is)];
+      const fields = changedFields(was.attributes, is.attributes, elsewhere);
+      return fields.length === 0 && elsewhere.length > 0
         ? undefined
         : fields.map((field) => widen(`on ${is.name}, ${field}`));
     },

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { describeScope, isRecord, type Json } from "../../../templates/runtime/for-generator.ts";
-import { usesTls } from "../../pipeline/stack/tls.ts";
+import { skipsVerification, usesTls } from "../../pipeline/stack/tls.ts";
 import type { Reviewed } from "../model.ts";
 
 /** What stands behind a name that is new in the diff. */
@@ -18,7 +18,7 @@ export function detailsOf(before: Reviewed, after: Reviewed): Omit<Detail, "stac
   const components = newIn(before.components, after.components, ({ name }) => name).map(
     ({ name, type, attributes, ...others }) => ({
       subject: name,
-      text: `${type}, ${usesTls(attributes) ? "with TLS" : "with no TLS for certain"}; ${listed({ ...attributes, ...others })}`,
+      text: `${type}, ${describeTls(attributes)}; ${listed({ ...attributes, ...others })}`,
     }),
   );
   const scopes = newIn(before.scopes, after.scopes, ({ scope }) => scope).map((scope) => ({
@@ -31,6 +31,11 @@ export function detailsOf(before: Reviewed, after: Reviewed): Omit<Detail, "stac
     return { subject: name, ...describeDefinition(definition, writes) };
   });
   return [...components, ...scopes, ...tools];
+}
+
+function describeTls(attributes: Record<string, Json>): string {
+  if (skipsVerification(attributes)) return "with no check of its certificate";
+  return usesTls(attributes) ? "with TLS" : "with no TLS for certain";
 }
 
 function newIn<Item>(before: Item[] = [], after: Item[] = [], key: (item: Item) => string): Item[] {

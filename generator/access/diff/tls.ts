@@ -1,6 +1,6 @@
 import { referencesIn } from "../../../templates/runtime/for-generator.ts";
 import { sortedBy } from "../../foundation/sorting.ts";
-import { usesTls } from "../../pipeline/stack/tls.ts";
+import { skipsVerification, usesTls } from "../../pipeline/stack/tls.ts";
 import type { CoreAccess, Egress, Reviewed } from "../model.ts";
 import { type Finding, narrow } from "./change.ts";
 
@@ -29,8 +29,9 @@ export function assumeTls(
 }
 
 /** If a variable could have turned TLS on already, a new CA or name may be a change of trust. */
-function isSurelyPlain({ attributes }: Linked): boolean {
+function isSurelyPlain({ attributes, address_from }: Linked): boolean {
   const { url, tls = false, ca_cert, client_cert, tls_server_name } = attributes;
+  if (address_from || skipsVerification(attributes)) return false;
   if (typeof url === "string") return url.startsWith("http://");
   return tls === false && !ca_cert && !client_cert && !tls_server_name;
 }

@@ -4,8 +4,9 @@ import { curatedCatalog } from "../../pipeline/catalog/catalog.ts";
 import type { Breach } from "../../pipeline/plan/contribution.ts";
 import type { Plan, PlannedInstance } from "../../pipeline/plan/types.ts";
 import { instancesOf } from "../../pipeline/plan/types.ts";
+import { programAttributeOf } from "../../pipeline/stack/marked-attributes.ts";
 import type { AccessLink, Component } from "../../pipeline/stack/stack.ts";
-import { usesTls } from "../../pipeline/stack/tls.ts";
+import { skipsVerification, usesTls } from "../../pipeline/stack/tls.ts";
 import type { Rule } from "./file.ts";
 import { coversLabels, coversType } from "./file.ts";
 
@@ -68,6 +69,16 @@ function breachesOf(rule: Rule, plan: Subject, bound: PlannedInstance[]): Breach
       fix: "Use reviewed checks instead.",
     });
   }
+  // Like a shell, a program can reach any backend, so the rule's `types` do not matter.
+  for (const { component } of rule.forbid?.includes("shell") ? instancesOf(plan) : []) {
+    const attribute = programAttributeOf(component);
+    if (!attribute) continue;
+    breaches.push({
+      path: [...component.path, "attributes", attribute],
+      what: `forbids shell, and ${attribute} lets the server start a program`,
+      fix: "Remove it.",
+    });
+  }
   const ofFeatures = (rule.forbid ?? []).flatMap((word) =>
     features.flatMap((each) => each.breaches?.[word] ?? []),
   );
@@ -77,8 +88,18 @@ function breachesOf(rule: Rule, plan: Subject, bound: PlannedInstance[]): Breach
 function componentBreaches(rule: Rule, { name, type, attributes, path, ref }: Component): Breach[] {
   const breaches: Breach[] = [];
   const where = ref ? ` Its owner must, in ${ref}.` : "";
-  if (rule.require_tls && type.service?.origin !== "builtin" && !usesTls(attributes)) {
-    const how = attributes.url ? "Start its url with https://" : "Give it tls: true";
+  if (
+    skipsVerification(attributes) &&
+    (rule.require_tls || rule.forbid?.includes("unverified_tls"))
+  ) {
+    breaches.push({
+      path: [...path, "attributes", "tls_verify"],
+      what: `requires that the certificate of ${name} is checked`,
+      fix: `Give its CA as ca_cert, in place of tls_verify.${where}`,
+    });
+  } else if (rule.require_tls && type.service?.origin !== "builtin" && !usesTls(attributes)) {
+    const how =
+      type.service?.protocol === "tcp" ? "Give it tls: true" : "Start its url with https://";
     breaches.push({
       path,
       what: `requires TLS to ${name}`,

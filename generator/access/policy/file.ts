@@ -18,6 +18,7 @@ const FORBIDDABLE = [
   "shell",
   "external",
   "allow_functions",
+  "unverified_tls",
   ...FEATURES.flatMap(({ forbids = [] }) => forbids),
 ];
 
@@ -30,7 +31,9 @@ const RULE = object(
     max_access: { ...ACCESS, description: "The highest access that a link may have." },
     require_confined: flag("A link must name a sub-component, where its type has any."),
     require_expiry: flag("A link that can write must have expires."),
-    require_tls: flag("A linked component must use TLS, whatever its variables are set to."),
+    require_tls: flag(
+      "A linked component must use verified TLS, whatever its variables are set to.",
+    ),
     require_labels: listOf(
       "Labels that a stack must have, with any value.",
       text("A label's name."),

@@ -6,6 +6,7 @@ import { Settings } from "../../../templates/runtime/for-generator.ts";
 import { PACKAGE_ROOT } from "../../foundation/package-root.ts";
 import { serverNameOf } from "../../pipeline/plan/deployment.ts";
 import { secretVariablesOf } from "../../pipeline/plan/variables.ts";
+import { hiddenAddressOf } from "../../pipeline/stack/marked-attributes.ts";
 import type { Component, Stack } from "../../pipeline/stack/stack.ts";
 import { addressOf, writtenAddress } from "./address.ts";
 
@@ -29,7 +30,7 @@ export async function holdersOf(stacks: Stack[], environment: Environment): Prom
       const module = join(PACKAGE_ROOT, "dist/admin", `${type.service.folder}.js`);
       const { admin }: { admin: Admin } = await import(pathToFileURL(module).href);
       environment.protect(secretVariablesOf(component));
-      const settings = new Settings(name, attributes, environment);
+      const settings = new Settings(name, attributes, environment, admin.service.readUrl);
       const server = serverNameOf(stack);
       holders.push({ stack, component, owner: `${stack.name}/${name}`, admin, settings, server });
     }
@@ -43,7 +44,9 @@ export function accountOf({ admin, component, server, settings }: Holder): strin
 }
 
 export function writtenAccount({ admin, component, server }: Holder): string | undefined {
-  return admin.accountOf?.(component.name, server) ?? component.attributes.username?.toString();
+  const { username } = component.attributes;
+  const url = hiddenAddressOf(component) && component.attributes.url;
+  return admin.accountOf?.(component.name, server) ?? (username ?? url)?.toString();
 }
 
 export function haveSameName(one: Holder, other: Holder): boolean {

@@ -102,7 +102,8 @@ export async function converge(
 
 function passwordOf({ holder, assignment: { settings } }: Session): Password {
   const { admin, component } = holder;
-  if (component.attributes.password === undefined && !admin.isPasswordless?.(settings)) {
+  const hasNone = component.attributes.password === undefined && !settings.optional("password");
+  if (hasNone && !admin.isPasswordless?.(settings)) {
     throw new Stop(
       "refused",
       "It has no password, and anyone could use its account.",

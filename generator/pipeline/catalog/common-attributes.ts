@@ -9,10 +9,15 @@ const CERTIFICATES: Record<string, Attribute> = {
   ca_cert: {
     type: "string",
     inherited_default: true,
-    description: "A private CA to trust, in PEM, usually as ${NAME}.",
+    description: "A private CA to trust: PEM, base64 or a file's path, usually as ${NAME}.",
   },
-  client_cert: { type: "string", description: "A client certificate, in PEM." },
-  client_key: { type: "string", secret: true, description: "Its key, in PEM, as ${NAME}." },
+  client_cert: { type: "string", description: "A client certificate, in the same forms." },
+  client_key: { type: "string", secret: true, description: "Its key, as ${NAME}." },
+  tls_verify: {
+    type: "boolean",
+    inherited: true,
+    description: "false uses TLS and accepts any certificate, so anyone on the way can read along.",
+  },
   tls_server_name: {
     type: "string",
     inherited: true,

@@ -50,6 +50,10 @@ const ATTRIBUTE = object(
     inherited_default: flag(
       "A stack that borrows the component gets the owner's, unless it gives its own.",
     ),
+    gives_address: flag(
+      "It holds the address and the account, which no reviewer sees. It replaces the usual address and the defaults.",
+    ),
+    runs_programs: flag("It lets the server start a program, so policy treats it as shell."),
     default: ANY_VALUE,
     enum: listOf("The values that it may have.", text("A value.")),
   },

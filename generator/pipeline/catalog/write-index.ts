@@ -17,6 +17,7 @@ const BUNDLED = [
   "templates/schemas",
   "templates/rights",
   "templates/sql",
+  "templates/urls",
   "generator/bundle/build",
 ];
 

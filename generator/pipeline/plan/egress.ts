@@ -2,6 +2,7 @@ import { isIP } from "node:net";
 import { replaceReferences } from "../../../templates/runtime/for-generator.ts";
 import type { Egress } from "../../access/model.ts";
 import { sortedBy } from "../../foundation/sorting.ts";
+import { hiddenAddressOf } from "../stack/marked-attributes.ts";
 import { type Component, dnsName, MCP, type Stack } from "../stack/stack.ts";
 import type { Contribution, Destination, Relay } from "./contribution.ts";
 
@@ -29,12 +30,14 @@ export function planEgress(stack: Stack, linked: Component[], features: Contribu
   return sortedBy(unique, ([key]) => key).map(([, egress]) => egress);
 }
 
-function addressOf({ attributes: { url, host, port } }: Component): string {
+function addressOf(component: Component): string {
+  const { host, port, [hiddenAddressOf(component) ?? "url"]: url } = component.attributes;
   return url ? String(url) : `${host}:${port}`;
 }
 
 function egressTo(stack: Stack, destination: Destination, relay: Relay | undefined): Egress {
   const { address, component } = destination;
+  if (component && hiddenAddressOf(component)) return hiddenEgress(stack, component, address);
   const { host, port = component?.type.port ?? 443 } = splitAddress(address);
   const relayed =
     relay !== undefined &&
@@ -62,6 +65,23 @@ function podPorts(component: Component, host: string, port: number): Egress["por
     inCluster && Object.values(SCHEME_PORTS).includes(port) ? type.service?.podPorts : [];
   const all = ports ?? [...new Set([port, ...(usual ?? [])])];
   return all.length === 1 && all[0] === port ? undefined : all;
+}
+
+/** The egress entry for a component whose address is unknown here. Only the stack's word makes a rule. */
+function hiddenEgress({ source }: Stack, component: Component, address: string): Egress {
+  const { name, path, type, cidrs, pods, ports, external, written } = component;
+  const egress = { to: name, address, port: type.port, ports };
+  if (cidrs.length > 0) return { ...egress, cidrs };
+  if (written.namespace !== undefined && !external) {
+    return { ...egress, namespace: dnsName(written.namespace), pods };
+  }
+  source.warn(
+    path,
+    `The address of ${name} is not known until the server runs, so the NetworkPolicy gives it no rule.`,
+    `To run in Kubernetes, give it namespace or egress_cidrs, and egress_ports if it is not on ${type.port}.`,
+    "key",
+  );
+  return egress;
 }
 
 /** The egress entry for a component, at its main address or at another of its addresses. */

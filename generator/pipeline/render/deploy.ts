@@ -5,6 +5,7 @@ import { curatedCatalog } from "../catalog/catalog.ts";
 import type { Plan } from "../plan/types.ts";
 import { backendsOf } from "../plan/types.ts";
 import { credentialScope } from "../plan/variables.ts";
+import { hiddenAddressOf } from "../stack/marked-attributes.ts";
 import { type Dns, USUAL_DNS } from "../stack/network.ts";
 import { type Files, notice } from "./files.ts";
 
@@ -77,7 +78,10 @@ export function renderDeploy(plan: Plan, revision: string): [string, string][] {
     grace_seconds: plan.limits.timeout_seconds + STOP_SECONDS,
     uses_service_account: backendsOf(plan).some(
       ({ component: { type, attributes } }) =>
-        type.service?.serviceAccount && !attributes.token && !attributes.client_cert,
+        type.service?.serviceAccount &&
+        !attributes.token &&
+        !attributes.client_cert &&
+        !hiddenAddressOf({ type, attributes }),
     ),
     files: scope.filter(({ mounted }) => mounted).map((variable) => variable.name),
     optional: scope.filter(({ mounted }) => !mounted).map((variable) => variable.name),

@@ -9,6 +9,8 @@ import type { ServiceTemplate } from "../catalog/types.ts";
 import { accountLinks } from "../plan/account-links.ts";
 import type { Plan, PlannedInstance, PlannedService } from "../plan/types.ts";
 import { printMoment } from "../stack/expiry.ts";
+import { hiddenAddressOf } from "../stack/marked-attributes.ts";
+import { type Attributes, type Component, variableName } from "../stack/stack.ts";
 import { notice } from "./files.ts";
 
 /**
@@ -39,16 +41,30 @@ export function renderGrants(plan: Plan, { type, instances }: PlannedService): [
 
 /** What a grant template sees, with its period. docs/adding-a-service.md describes it. */
 function accountContext({ stack, deployment }: Plan, { component }: PlannedInstance): object {
+  const attributes = { ...standInsFor(component), ...component.attributes };
   return {
     notice: notice(stack.name),
     stack: stack.name,
     component: component.name,
     mark: markOf(`${stack.name}/${component.name}`),
     server: { name: deployment.name, namespace: deployment.namespace },
-    attributes: component.attributes,
-    account: component.attributes.username ?? "gen_stack",
-    password_variable: referencesIn(component.attributes.password)[0]?.name ?? null,
+    attributes,
+    account: attributes.username ?? "gen_stack",
+    password_variable: referencesIn(attributes.password)[0]?.name ?? null,
   };
+}
+
+/** A script cannot take a connection URL apart, so it reads each part from a variable of its own. */
+function standInsFor(component: Component): Attributes {
+  if (!hiddenAddressOf(component)) return {};
+  const entries = Object.entries(component.type.service?.attributes ?? {}).flatMap(
+    ([name, each]) => {
+      const variable = variableName(`${component.name}_${name}`);
+      if (name === "username" || name === "password") return [[name, `\${${variable}}`]];
+      return each.default === undefined ? [] : [[name, `\${${variable}:-${each.default}}`]];
+    },
+  );
+  return Object.fromEntries(entries);
 }
 
 function periodsOf(

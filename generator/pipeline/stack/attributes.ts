@@ -6,6 +6,7 @@ import type { Path, Source } from "../../foundation/yaml/source.ts";
 import type { ComponentType, ServiceType } from "../catalog/types.ts";
 import { isService } from "../catalog/types.ts";
 import { attributesSchema } from "./attribute-schema.ts";
+import { hiddenAddressOf } from "./marked-attributes.ts";
 import { checkValues } from "./secrets.ts";
 import { type Attributes, dnsName } from "./stack.ts";
 
@@ -28,7 +29,9 @@ export function readAttributes(
   if (!isService(type)) return inOrder({ ...(!given.url && address), ...freeAttributes(given) });
 
   const attributes = check<Attributes>(source, path, given, attributesSchema(type.service)) ?? {};
-  checkCombinations(source, path, attributes);
+  const hidden = hiddenAddressOf({ type, attributes });
+  checkCombinations(source, path, attributes, hidden);
+  if (hidden) return inOrder(attributes);
   const defaults = Object.entries(type.service.attributes).flatMap(([name, attribute]) =>
     attribute.default === undefined ? [] : [[name, guessTypes(attribute.default)]],
   );
@@ -52,17 +55,35 @@ function defaultHost({ name, namespace, type }: Owner): string {
 }
 
 function withUrl({ host, port, ...others }: Attributes, { service }: ServiceType): Attributes {
-  const scheme = others.ca_cert || others.client_cert ? "https" : service.protocol;
+  const secure = others.ca_cert || others.client_cert || others.tls_verify === false;
+  const scheme = secure ? "https" : service.protocol;
   return { url: `${scheme}://${host}:${port}`, ...others };
 }
 
-function checkCombinations(source: Source, path: Path, attributes: Attributes): void {
+function checkCombinations(
+  source: Source,
+  path: Path,
+  attributes: Attributes,
+  hiddenAddress: string | undefined,
+): void {
   const report = (name: string, message: string, fix: string): void =>
     source.error([...path, name], message, fix);
   const has = (name: string): boolean => attributes[name] !== undefined;
   const { url, host } = attributes;
   if (has("url") && (has("host") || has("port"))) {
     report("url", "url is given together with host or port.", "Keep url alone, or host and port.");
+  }
+  const other = ["url", "host", "port"].find((name) => name !== hiddenAddress && has(name));
+  if (hiddenAddress && hiddenAddress !== "url" && other) {
+    report(other, `${other} is given together with ${hiddenAddress}.`, "Keep one of the two.");
+  }
+  const needless = attributes.tls === false ? "tls: false" : has("ca_cert") && "ca_cert";
+  if (attributes.tls_verify === false && needless) {
+    report(
+      "tls_verify",
+      `tls_verify: false is given together with ${needless}.`,
+      "Keep one of the two.",
+    );
   }
   if (has("token") && has("password")) {
     report(
@@ -85,7 +106,7 @@ function checkCombinations(source: Source, path: Path, attributes: Attributes): 
       "Leave out the scheme and the port.",
     );
   }
-  if (typeof url === "string") checkUrl(source, [...path, "url"], url);
+  if (typeof url === "string" && hiddenAddress !== "url") checkUrl(source, [...path, "url"], url);
 }
 
 export function checkUrl(source: Source, path: Path, url: string): void {

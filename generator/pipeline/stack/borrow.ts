@@ -4,6 +4,7 @@ import { COMMON_ATTRIBUTES } from "../catalog/common-attributes.ts";
 import type { ComponentType } from "../catalog/types.ts";
 import { readComponent } from "./components.ts";
 import type { Draft } from "./draft.ts";
+import { hiddenAddressOf } from "./marked-attributes.ts";
 import type { ComponentEntry } from "./schema.ts";
 import type { Attributes, Component } from "./stack.ts";
 import { usesTls } from "./tls.ts";
@@ -42,6 +43,16 @@ export function borrow(
   ];
   for (const at of taken) {
     source.error([...path, ...at], `${at.at(-1)} comes from ${entry.ref}.`, "Remove it.", "key");
+  }
+  const hidden = hiddenAddressOf(lent);
+  if (hidden && entry.attributes?.[hidden] === undefined) {
+    const message = `The address of ${entry.ref} is in its ${hidden}, which holds the owner's account and is not lent.`;
+    source.error(
+      path,
+      message,
+      `Give ${name} the attribute ${hidden}, with an account of its own.`,
+      "key",
+    );
   }
   const most = lent.sharedWith[draft.name] ?? "read";
   const ends = (file.links ?? []).flatMap((link, index) => {

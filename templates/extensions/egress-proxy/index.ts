@@ -44,5 +44,5 @@ function serverOf(settings: Settings): ProxyServer {
   const password = settings.optional("password") ?? decode(url.password);
   const pair = username && Buffer.from(`${username}:${password}`).toString("base64");
   for (const secret of [password, pair]) settings.protect(secret);
-  return { url, authorization: pair && `Basic ${pair}`, ca: settings.optional("ca_cert") };
+  return { url, authorization: pair && `Basic ${pair}`, ca: settings.pem("ca_cert") };
 }

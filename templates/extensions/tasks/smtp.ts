@@ -15,7 +15,7 @@ export const smtp: Mailer = async (settings, email, id) => {
     secure: port === IMPLICIT_TLS_PORT,
     // A password never crosses the network in the clear.
     requireTLS: user !== undefined && !LOOPBACK.includes(host),
-    tls: { rejectUnauthorized: true, ca: settings.optional("smtp_ca_cert") },
+    tls: { rejectUnauthorized: true, ca: settings.pem("smtp_ca_cert") },
     auth: user === undefined ? undefined : { user, pass: settings.text("smtp_password") },
     dnsTimeout: DELIVERY_MS,
     connectionTimeout: DELIVERY_MS,

@@ -1,4 +1,4 @@
-import type { Settings } from "../environment/settings.ts";
+import type { Settings, UrlReader } from "../environment/settings.ts";
 import type { Caller } from "./caller.ts";
 import type { Limits } from "./config.ts";
 import type { Declaration } from "./declaration.ts";
@@ -34,6 +34,8 @@ export interface Service<Client> {
   /** Runs on first use. Read `settings` for each new connection, so that rotation works. */
   connect(settings: Settings): Client | Promise<Client>;
   close?(client: Client): void | Promise<void>;
+  /** For a service whose `url` is a connection URL: the other settings that it stands for. */
+  readUrl?: UrlReader;
   /**
    * Picks a scope when the call names none and the links allow several. The pipeline still checks
    * that the links allow the result.

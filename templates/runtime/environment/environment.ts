@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { codeOf, messageOf, ToolError } from "../define/errors.ts";
-import { Redactor } from "./redactor.ts";
+import { passwordsInUrl, Redactor } from "./redactor.ts";
 import { referencesIn, replaceReferences } from "./references.ts";
 
 /** The server's variables. No file is cached, so a rotated one is seen on the next read. */
@@ -44,7 +44,9 @@ export class Environment {
     if (value?.startsWith("ENC[AES256_GCM,")) {
       throw misconfigured(`${name} is still SOPS-encrypted.`, `decrypt ${name}`);
     }
-    if (value && this.#secretNames.has(name)) this.redactor.add(value);
+    if (value && this.#secretNames.has(name)) {
+      for (const secret of [value, ...passwordsInUrl(value)]) this.redactor.add(secret);
+    }
     return value || undefined;
   }
 

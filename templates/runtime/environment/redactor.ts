@@ -1,3 +1,5 @@
+import { unescape as decode } from "node:querystring";
+
 export const MASK = "[redacted]";
 
 const NOTHING = /(?!)/;
@@ -16,6 +18,20 @@ export function isSecretName(name: string): boolean {
     MAY_BE_SECRET.test(name) &&
     SECRET_NAME.test(name.replace(/([a-z])([A-Z])/g, "$1_$2").toLowerCase())
   );
+}
+
+/** The password in a connection URL, as it is written and decoded. The URL need not be valid. */
+export function passwordsInUrl(url: string): string[] {
+  if (!url.includes("://")) return [];
+  const patterns = [
+    /:\/\/[^:/]*:([^/?]+)@/,
+    /:\/\/[^:/@]*:(?!\d+[/?])([^@]+)@/,
+    /[?&]password=([^&]+)/i,
+  ];
+  return patterns.flatMap((pattern) => {
+    const written = pattern.exec(url)?.[1];
+    return written ? [written, decode(written)] : [];
+  });
 }
 
 /** Removes every credential that the process has read, in the encodings that backends echo. */

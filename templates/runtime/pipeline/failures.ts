@@ -25,7 +25,9 @@ export function explainFailure(error: unknown, component: string, writes: boolea
   }
   if (TLS.test(code)) {
     return new ToolError(`TLS with ${component} failed: ${cause}`, {
-      next: "Ask the server's operator to check ca_cert, client_cert and tls_server_name.",
+      next: /self.signed|unable to (verify|get)/i.test(cause)
+        ? "Ask the server's operator to give the CA as ca_cert, or else to set tls_verify: false."
+        : "Ask the server's operator to check ca_cert, client_cert and tls_server_name.",
     });
   }
   if (LOST.test(code) || LOST_MESSAGE.test(cause)) {

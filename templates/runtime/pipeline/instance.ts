@@ -25,7 +25,7 @@ export class Instance {
     environment.protect(config.secretVariables);
     this.name = config.name;
     this.service = service;
-    this.settings = new Settings(config.name, config.attributes, environment);
+    this.settings = new Settings(config.name, config.attributes, environment, service.readUrl);
     this.#links = writesEnabled(config, environment)
       ? config.links
       : config.links.map((link) => withoutWrites(link, tools));

@@ -1,6 +1,7 @@
 import { defineServiceWithRights } from "../../rights/index.ts";
 import type { Connection } from "./connection.ts";
 import { compareRights, inventory, probe, schema } from "./inspection.ts";
+import { readUrl } from "./url.ts";
 
 export const mongodb = defineServiceWithRights<Connection>({
   async connect(settings) {
@@ -9,6 +10,7 @@ export const mongodb = defineServiceWithRights<Connection>({
   },
   close: (connection) => connection.close(),
   defaultScope: ({ settings }) => settings.optional("database"),
+  readUrl,
   probe,
   inventory,
   compareRights,

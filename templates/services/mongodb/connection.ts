@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { isIPv6 } from "node:net";
 import type { Call, Settings } from "gen-stack/runtime";
 import { type Db, MongoClient, type MongoClientOptions } from "mongodb";
+import { addressesIn, printAddress } from "../../urls/index.ts";
 import { explainError, wasNeverSent } from "./errors.ts";
 import { toBson, toNewDocument } from "./to-bson.ts";
 import { documentToJson, valueToJson } from "./to-json.ts";
@@ -76,36 +77,54 @@ export class Connection {
 }
 
 function urlOf(settings: Settings): string {
-  const host = settings.text("host");
-  if (!isIPv6(host) && !/^[\w.-]+$/.test(host)) throw settings.invalid("host", "one host name");
-  if (settings.flag("srv")) return `mongodb+srv://${host}`;
-  return `mongodb://${isIPv6(host) ? `[${host}]` : host}:${settings.integer("port")}`;
+  const hosts = addressesIn(settings).map((address) => {
+    const { host } = address;
+    if (host.startsWith("/") && host.endsWith(".sock")) return encodeURIComponent(host);
+    if (!isIPv6(host) && !/^[\w.-]+$/.test(host)) throw settings.invalid("host", "one host name");
+    return settings.flag("srv") ? host : printAddress(address);
+  });
+  // The driver gives an option its type only when it reads it from a URL.
+  const query = new URLSearchParams({ ...usualOptions(settings), ...driverOptions(settings) });
+  return `mongodb${settings.flag("srv") ? "+srv" : ""}://${hosts.join()}/?${query}`;
+}
+
+/** The options that the component's URL has for the driver. */
+function driverOptions(settings: Settings): Record<string, string> {
+  return JSON.parse(settings.optional("driver_options") ?? "{}");
+}
+
+function usualOptions(settings: Settings): Record<string, string> {
+  const replicaSet = settings.optional("replica_set");
+  const discovers =
+    replicaSet !== undefined ||
+    settings.flag("srv") ||
+    addressesIn(settings).length > 1 ||
+    driverOptions(settings).loadBalanced === "true";
+  return {
+    ...(replicaSet && { replicaSet }),
+    ...(!discovers && { directConnection: "true" }),
+    // Long enough for an election, where there can be one.
+    serverSelectionTimeoutMS: discovers ? "15000" : "2000",
+    connectTimeoutMS: "5000",
+    maxPoolSize: `${MOST_CONNECTIONS}`,
+    retryWrites: "false",
+    appName: "gen-stack",
+    ...(settings.optional("auth_mechanism") && { authMechanism: settings.text("auth_mechanism") }),
+  };
 }
 
 function optionsOf(settings: Settings): MongoClientOptions {
   const username = settings.optional("username");
-  const replicaSet = settings.optional("replica_set");
   const authSource = settings.text("auth_source");
-  const discovers = replicaSet !== undefined || settings.flag("srv");
-  const tls = settings.tls(settings.flag("srv"));
+  // Only a URL can turn off the TLS that goes with srv.
+  const tls = settings.tls(settings.flag("srv") && !settings.optional("url"));
   const login: MongoClientOptions =
     authSource === "$external"
       ? { authSource, authMechanism: "MONGODB-X509" }
       : {
           ...(username && { authSource, auth: { username, password: settings.text("password") } }),
         };
-  return {
-    ...login,
-    ...(tls && { tls: true, ...tls }),
-    ...(replicaSet && { replicaSet }),
-    directConnection: !discovers,
-    // Long enough for an election, where there can be one.
-    serverSelectionTimeoutMS: discovers ? 15_000 : 2000,
-    connectTimeoutMS: 5000,
-    maxPoolSize: MOST_CONNECTIONS,
-    retryWrites: false,
-    appName: "gen-stack",
-  };
+  return { ...login, tls: tls !== undefined, ...tls };
 }
 
 /** Closing a connection does not stop a write. Any account may kill its own operations. */

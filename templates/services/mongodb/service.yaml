@@ -10,6 +10,11 @@ keywords: [mongodb, mongo, collection]
 tested_against: MongoDB 8.3 as a single server, with a password and TLS, and compared with mongosh.
 
 attributes:
+  url:
+    type: string
+    secret: true
+    gives_address: true
+    description: A mongodb:// or mongodb+srv:// URL, as ${NAME}, in place of host, port and the account.
   database:
     type: string
     inherited_default: true

@@ -2,6 +2,7 @@ import { defineServiceWithRights } from "../../rights/index.ts";
 import { compareRights, inventory, probe, schema } from "./inspection.ts";
 import type { Mysql } from "./session.ts";
 import { DATABASE_RULES } from "./session.ts";
+import { readUrl } from "./url.ts";
 
 export const mysql = defineServiceWithRights<Mysql>({
   async connect(settings) {
@@ -10,6 +11,7 @@ export const mysql = defineServiceWithRights<Mysql>({
   },
   close: ({ pool }) => pool.close(),
   defaultScope: DATABASE_RULES.defaultScope,
+  readUrl,
   probe,
   inventory,
   compareRights,

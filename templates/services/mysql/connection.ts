@@ -3,6 +3,7 @@ import { TLSSocket } from "node:tls";
 import type { Settings } from "gen-stack/runtime";
 import mysql from "mysql2";
 import { MOST_NOTICES, noticesField } from "../../sql/index.ts";
+import { attemptsOf, firstUsable } from "../../urls/index.ts";
 import { collect, type Rows, type Statement } from "./statement.ts";
 
 const CONNECT_MS = 5000;
@@ -29,27 +30,35 @@ export class Connection {
   #failure: unknown;
   #facts = { id: "", server: "", version: "", mode: "" };
 
-  static async open(settings: Settings): Promise<Connection> {
-    const connection = new Connection(settings);
-    try {
-      await connection.#logIn();
-      return connection;
-    } catch (error) {
-      connection.close();
-      throw error;
-    }
+  static open(settings: Settings): Promise<Connection> {
+    return firstUsable(attemptsOf(settings).values(), async (attempt) => {
+      const connection = new Connection(attempt);
+      try {
+        await connection.#logIn();
+        return connection;
+      } catch (error) {
+        connection.close();
+        throw error;
+      }
+    });
   }
 
   private constructor(settings: Settings) {
     const host = settings.text("host");
     const tls = settings.tls();
     const name = tls?.servername ?? host;
+    const { ca, cert, key, rejectUnauthorized } = tls ?? {};
+    const path = host.startsWith("/") ? host : undefined;
     const options = {
       host: name,
+      // Tells the driver that the password is safe to send as it is.
+      socketPath: path,
       user: settings.optional("username") ?? "root",
       password: settings.optional("password"),
       allowPublicKeyRetrieval: settings.flag("allow_public_key_retrieval"),
-      ...(tls && { ssl: { ...pemOf(settings), rejectUnauthorized: true, verifyIdentity: true } }),
+      ...(tls && {
+        ssl: { ca, cert, key, rejectUnauthorized, verifyIdentity: rejectUnauthorized },
+      }),
       // With FOUND_ROWS, an upsert that changes nothing would look like one that added a row.
       flags: ["-LOCAL_FILES", "-FOUND_ROWS"],
       connectTimeout: CONNECT_MS,
@@ -60,12 +69,8 @@ export class Connection {
       jsonStrings: true,
     };
     this.#settings = settings;
-    this.#socket = connect({
-      host,
-      port: settings.integer("port"),
-      noDelay: true,
-      keepAlive: true,
-    });
+    const port = settings.integer("port");
+    this.#socket = connect(path ? { path } : { host, port, noDelay: true, keepAlive: true });
     // The driver gives TLS no name for an IP address, and Node would then expect `localhost`.
     Object.assign(this.#socket, { _host: name });
     this.#driver = mysql.createConnection({ ...options, stream: this.#socket });
@@ -159,12 +164,4 @@ export class Connection {
     this.#failure ??= error;
     this.#fail(error);
   }
-}
-
-function pemOf(settings: Settings): mysql.SslOptions {
-  const cert = settings.optional("client_cert");
-  return {
-    ca: settings.optional("ca_cert"),
-    ...(cert && { cert, key: settings.text("client_key") }),
-  };
 }

@@ -57,7 +57,7 @@ export function explainError(error: unknown): unknown {
   }
   if (/allowPublicKeyRetrieval/.test(message)) {
     return new ToolError("MySQL wants the password over a secure connection.", {
-      next: "Ask the server's operator to set tls, or else allow_public_key_retrieval.",
+      next: "Ask the server's operator to set ca_cert or tls. A stock server needs tls_verify: false, or allow_public_key_retrieval.",
     });
   }
   if (!("sqlState" in error && "errno" in error)) return error;

@@ -12,6 +12,11 @@ keywords: [mysql, mariadb, sql, database]
 tested_against: MySQL 9.6 and MariaDB 10.11, with and without TLS.
 
 attributes:
+  url:
+    type: string
+    secret: true
+    gives_address: true
+    description: A mysql:// URL, as ${NAME}, in place of host, port and the account.
   database:
     type: string
     inherited_default: true

@@ -1,8 +1,9 @@
 import { namedRows, type Settings } from "gen-stack/runtime";
 import pg from "pg";
+import { attemptsOf, firstUsable } from "../../urls/index.ts";
 import type { Ask } from "./acl-catalog.ts";
+import { Connection } from "./connection.ts";
 import { explainError } from "./errors.ts";
-import { connectionOptions } from "./pools.ts";
 
 const INSUFFICIENT_PRIVILEGE = "42501";
 /** With a search path of its own, no object that a user made can stand in for a catalog's. */
@@ -63,17 +64,20 @@ export class AdminSession {
     }
   }
 
-  async #connect(database: string): Promise<pg.Client> {
-    const client = new pg.Client(connectionOptions(this.#settings, database));
-    // The query in flight gets the same error.
-    client.on("error", () => {});
-    await client.connect().catch((error: unknown) => {
-      // When the driver gives up by itself, as on a missing password, it leaves the socket open.
-      client.connection.stream.destroy();
-      throw error;
+  #connect(database: string): Promise<pg.Client> {
+    return firstUsable(attemptsOf(this.#settings).values(), async (settings) => {
+      const client = new Connection(settings, database);
+      try {
+        await client.connect();
+        await client.confirm();
+      } catch (error) {
+        // When the driver gives up by itself, as on a missing password, it leaves the socket open.
+        client.connection.stream.destroy();
+        throw explainError(error);
+      }
+      this.#clients.set(database, client);
+      return client;
     });
-    this.#clients.set(database, client);
-    return client;
   }
 }
 

@@ -12,7 +12,8 @@ export async function cancelQuery(client: Client): Promise<void> {
   message.writeInt32BE(Number(client.processID), 8);
   message.writeInt32BE(Number(client.secretKey), 12);
 
-  const socket = connect(client.port, client.host);
+  const { host, port } = client;
+  const socket = host.startsWith("/") ? connect(`${host}/.s.PGSQL.${port}`) : connect(port, host);
   socket.setTimeout(2000, () => socket.destroy());
   // If this fails, statement_timeout still ends the query.
   socket.on("error", () => {});

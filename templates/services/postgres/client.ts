@@ -4,6 +4,7 @@ import { NameCache } from "./name-cache.ts";
 import type { Postgres } from "./session.ts";
 import { DATABASE_RULES } from "./session.ts";
 import { TableScopes } from "./table-scope.ts";
+import { readUrl } from "./url.ts";
 
 export const postgres = defineServiceWithRights<Postgres>({
   async connect(settings) {
@@ -18,6 +19,7 @@ export const postgres = defineServiceWithRights<Postgres>({
   },
   close: ({ pools }) => pools.close(),
   defaultScope: DATABASE_RULES.defaultScope,
+  readUrl,
   probe,
   inventory,
   compareRights,

@@ -1,11 +1,12 @@
 import type { Settings } from "gen-stack/runtime";
 import pg from "pg";
+import { attemptsOf, firstUsable } from "../../urls/index.ts";
 import { Batch, type BatchOptions, type Rows } from "./batch.ts";
 import { cancelQuery } from "./cancel.ts";
+import { Connection } from "./connection.ts";
 import { explainError, isDisconnect } from "./errors.ts";
 
 const CONNECTIONS_PER_DATABASE = 8;
-const CONNECT_MS = 5000;
 /** How long a cancelled query may take to end before its connection is cut. */
 const CANCEL_MS = 2000;
 
@@ -20,11 +21,13 @@ const CLEAN_UP: BatchOptions = {
   stopEarly: false,
 };
 
-/** A pool of connections for each database of one server. */
+/** A pool of connections for each database of one component, at each of its addresses. */
 export class Pools {
   readonly #settings: Settings;
   readonly #pools = new Map<string, pg.Pool>();
   readonly #used = new WeakSet<pg.PoolClient>();
+  /** The way to connect that worked last. It is tried first, so that a dead host delays one call. */
+  #working = "";
 
   constructor(settings: Settings) {
     this.#settings = settings;
@@ -49,48 +52,40 @@ export class Pools {
     await Promise.all([...this.#pools.values()].map((pool) => pool.end()));
   }
 
-  async #acquire(database: string): Promise<pg.PoolClient> {
-    const pool = this.#pools.get(database) ?? this.#open(database);
-    try {
-      return await pool.connect();
-    } catch (error) {
-      // Agents choose the name, so names that do not exist must not pile up.
-      if (pool.totalCount === 0 && pool.waitingCount === 0) this.#pools.delete(database);
-      throw explainError(error);
-    }
-  }
-
-  #open(database: string): pg.Pool {
-    const settings = this.#settings;
-    class RotatingClient extends pg.Client {
-      constructor() {
-        super(connectionOptions(settings, database));
-        // The query in flight gets the same error.
-        this.on("error", () => {});
+  #acquire(database: string): Promise<pg.PoolClient> {
+    const attempts = [...attemptsOf(this.#settings)].sort(
+      ([one], [other]) => Number(other === this.#working) - Number(one === this.#working),
+    );
+    return firstUsable(attempts, async ([way, settings]) => {
+      const key = `${way}\0${database}`;
+      const pool = this.#pools.get(key) ?? openPool(settings, database);
+      this.#pools.set(key, pool);
+      let client: pg.PoolClient | undefined;
+      try {
+        client = await pool.connect();
+        if (client instanceof Connection && !this.#used.has(client)) await client.confirm();
+        this.#working = way;
+        return client;
+      } catch (error) {
+        client?.release(true);
+        // Agents choose the name, so names that do not exist must not pile up.
+        if (pool.totalCount === 0 && pool.waitingCount === 0) this.#pools.delete(key);
+        throw explainError(error);
       }
-    }
-    const pool = new pg.Pool({ Client: RotatingClient, max: CONNECTIONS_PER_DATABASE });
-    // The pool drops an idle connection that breaks.
-    pool.on("error", () => {});
-    this.#pools.set(database, pool);
-    return pool;
+    });
   }
 }
 
-/** Every option is explicit, or the driver would use PG* variables and ~/.pgpass. */
-export function connectionOptions(settings: Settings, database: string): pg.ClientConfig {
-  const password = settings.optional("password");
-  return {
-    host: settings.text("host"),
-    port: settings.integer("port"),
-    user: settings.optional("username") ?? "postgres",
-    password: () => password ?? settings.text("password"),
-    database,
-    ssl: settings.tls() ?? false,
-    application_name: "gen-stack",
-    keepAlive: true,
-    connectionTimeoutMillis: CONNECT_MS,
-  };
+function openPool(settings: Settings, database: string): pg.Pool {
+  // Each new connection reads the settings again, and so finds a rotated password.
+  class RotatingClient extends Connection {
+    constructor() {
+      super(settings, database);
+    }
+  }
+  const pool = new pg.Pool({ Client: RotatingClient, max: CONNECTIONS_PER_DATABASE });
+  // The pool drops an idle connection that breaks.
+  return pool.on("error", () => {});
 }
 
 async function runOn(

@@ -20,6 +20,11 @@ variants:
     images: []
 
 attributes:
+  url:
+    type: string
+    secret: true
+    gives_address: true
+    description: A postgres:// URL, as ${NAME}, in place of host, port and the account.
   database:
     type: string
     inherited_default: true

@@ -45,9 +45,12 @@ export class Connection {
     const username = settings.optional("username");
     const password = settings.optional("password");
     const database = settings.integer("database");
+    const host = settings.text("host");
     const redis = new Redis({
-      host: settings.text("host"),
-      port: settings.integer("port"),
+      // Family 0 takes an IPv6 address too, which is all that some private networks have.
+      ...(host.startsWith("/")
+        ? { path: host }
+        : { host, port: settings.integer("port"), family: 0 }),
       tls: settings.tls(),
       lazyConnect: true,
       connectTimeout: CONNECT_MS,

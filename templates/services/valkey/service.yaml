@@ -10,6 +10,11 @@ keywords: [valkey, redis, cache]
 tested_against: Valkey 9.1, with ACLs and TLS, and compared with valkey-cli.
 
 attributes:
+  url:
+    type: string
+    secret: true
+    gives_address: true
+    description: A redis:// or rediss:// URL, as ${NAME}, in place of host, port and the account.
   database:
     type: integer
     inherited_default: true
