@@ -22,6 +22,7 @@ import { findStackFiles, STACKS } from "./stack/discover.ts";
 import { SCHEMA_FILE } from "./stack/editor-schema.ts";
 import { finishStacks } from "./stack/read.ts";
 import { readDrafts } from "./stack/read-all.ts";
+import { RepositoryFiles } from "./stack/repository-files.ts";
 import { dnsName, type Stack } from "./stack/stack.ts";
 
 export interface ProjectOptions {
@@ -61,8 +62,9 @@ export async function inspectProject(options: ProjectOptions, now?: number): Pro
   const root = resolve(options.root ?? ".");
   if (!existsSync(root)) throw usageError(`The root ${root} does not exist.`, "Check --root.");
   const { catalog, diagnostics: ofTemplates } = await catalogOf(root);
+  const { base } = new RepositoryFiles(root);
   const textOf = (file: string): string => readText(join(root, file), file);
-  const { drafts, unreadable } = readDrafts(findStackFiles(root), textOf, catalog);
+  const { drafts, unreadable } = readDrafts(findStackFiles(root), textOf, base, catalog);
   const stacks = finishStacks(root, drafts);
   checkNames(stacks);
 
@@ -103,7 +105,7 @@ export async function inspectProject(options: ProjectOptions, now?: number): Pro
     allStacks: stacks,
     unreadable: unreadable.map(({ name }) => name),
     complete: names.length === 0,
-    diagnostics,
+    diagnostics: withoutRepeats(diagnostics),
     ofReading,
     broken: errorsByStack(
       [
@@ -140,6 +142,14 @@ export function soundPart(project: Project): Project {
 /** Whether a stack file is so damaged that its `name` cannot be known. */
 export function hasNamelessStack({ allStacks, unreadable }: Project): boolean {
   return unreadable.length > 0 || allStacks.some(({ source }) => source.documents.length === 0);
+}
+
+/** Each stack on a base finds the base's problems again. */
+function withoutRepeats(diagnostics: Diagnostic[]): Diagnostic[] {
+  const same = groupBy(diagnostics, (each) =>
+    JSON.stringify([each.severity, each.file, each.line, each.column, each.message]),
+  );
+  return [...same.values()].flatMap((group) => group.slice(0, 1));
 }
 
 function errorsByStack(

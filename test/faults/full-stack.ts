@@ -26,6 +26,8 @@ export const FILES = {
           },
           rate_limit: { calls_per_minute: 600 },
           tool_search: true,
+          proxy: { url: "http://proxy.egress.svc:3128" },
+          dns: { namespace: "kube-system" },
           tracing: { endpoint: "http://collector.tracing.svc:4318", token: "${TRACING}" },
           limits: {
             rows: 10,

@@ -30,7 +30,7 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "everything-mcp:d4de1a550667a59e"
+          image: "everything-mcp:d35b758ed3bf0445"
           ports:
             - { name: http, containerPort: 8080 }
           env:

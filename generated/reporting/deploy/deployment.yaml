@@ -30,7 +30,7 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "reporting-mcp:3020a0da5508dde9"
+          image: "reporting-mcp:cf0f3c654acafdd2"
           ports:
             - { name: http, containerPort: 8080 }
           env:

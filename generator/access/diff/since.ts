@@ -63,8 +63,9 @@ export function errorsToBlame(
   const known = new Set(before.diagnostics.map(keyOf));
   const ofTouched = [...project.broken].flatMap(([stack, errors]) => {
     const own =
-      project.allStacks.find(({ name }) => name === stack)?.source.file ?? errors.at(-1)?.file;
-    return touches([`${GENERATED}/${stack}`, ...(own ? [own] : [])]) ? errors.map(keyOf) : [];
+      project.allStacks.find(({ name }) => name === stack)?.source.files ??
+      errors.slice(-1).flatMap(({ file }) => file ?? []);
+    return touches([`${GENERATED}/${stack}`, ...own]) ? errors.map(keyOf) : [];
   });
   return project.diagnostics.filter(
     (each) =>
@@ -82,8 +83,10 @@ export function driftSince(
   return compareOutput(project.root, rendered, true).filter(({ folder, edits, obstacles }) => {
     const stack = folder.slice(GENERATED.length + 1);
     if (project.broken.has(stack)) return false;
-    const file = project.plans.find((plan) => plan.stack.name === stack)?.stack.source.file;
-    return edits.length + obstacles.length === 0 || !file || git.differs(commit, [folder, file]);
+    const files = project.plans.find((plan) => plan.stack.name === stack)?.stack.source.files;
+    return (
+      edits.length + obstacles.length === 0 || !files || git.differs(commit, [folder, ...files])
+    );
   });
 }
 

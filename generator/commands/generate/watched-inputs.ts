@@ -8,11 +8,14 @@ import { STACKS } from "../../pipeline/stack/discover.ts";
 /** The files and folders that any run reads, from the root. */
 export const FIXED_INPUTS = [STACKS, POLICY_FILE, "gen-stack.yml", SERVICES];
 
-/** The documents that the stacks name or refer to, also those that do not exist yet. */
+/** The bases and documents that the stacks name or refer to, also those that do not exist yet. */
 export async function namedDocuments(options: ProjectOptions): Promise<string[]> {
   // Errors are ignored here, because the run itself reports them.
   const project = await inspectProject(options).catch(() => undefined);
-  return project?.plans.flatMap(({ stack }) => [...stack.documents.requested]) ?? [];
+  return (
+    project?.plans.flatMap(({ stack }) => [...stack.source.files, ...stack.documents.requested]) ??
+    []
+  );
 }
 
 /**

@@ -1,3 +1,4 @@
+import { failure } from "../../foundation/diagnostics/diagnostic.ts";
 import { Repository } from "../../foundation/git.ts";
 import { decodeText } from "../../foundation/yaml/read-text.ts";
 import type { Catalog } from "../../pipeline/catalog/catalog.ts";
@@ -23,7 +24,18 @@ export function readBase(root: string, ref: string, catalog: Catalog): Base {
   const commit = git.commit(ref);
   const files = git.read(commit, STACKS, STACK_FILE);
   const textOf = (file: string): string => decodeText(files.get(file) ?? Buffer.of(), file);
-  const { drafts, unreadable: unopened } = readDrafts([...files.keys()], textOf, catalog);
+  const readExtended = (file: string): { file: string; text: string } => {
+    const content = files.get(file) ?? git.read(commit, file, /^/).get(file);
+    if (!content) throw failure("The commit does not have it.", "Add it.");
+    files.set(file, content);
+    return { file, text: textOf(file) };
+  };
+  const { drafts, unreadable: unopened } = readDrafts(
+    [...files.keys()],
+    textOf,
+    readExtended,
+    catalog,
+  );
   const unreadable = new Map(unopened.map(({ name, file }) => [name, [file]]));
   const stacks = finishStacks(root, drafts);
   drafts.forEach(({ name, file, source, sound }, index) => {

@@ -10,7 +10,6 @@ import type { Plan } from "../../pipeline/plan/types.ts";
 import { backendsOf } from "../../pipeline/plan/types.ts";
 import { secretVariablesOf } from "../../pipeline/plan/variables.ts";
 import { inspectProject, loadProject, type Project } from "../../pipeline/project.ts";
-import { STACKS } from "../../pipeline/stack/discover.ts";
 import type { Component, Stack } from "../../pipeline/stack/stack.ts";
 import { environmentWith } from "../secrets/env-file.ts";
 import { type Base, readBase } from "./base.ts";
@@ -112,8 +111,11 @@ async function readProject(root: string, stack: string, base: Base | undefined):
   const exists = project.allStacks.some(({ name }) => name === stack);
   const existed = base.stacks.some(({ name }) => name === stack) || base.unreadable.has(stack);
   const unopened = project.unreadable.flatMap((name) => project.broken.get(name) ?? []);
+  // An error in one file may come from a change to another that is merged with it.
+  const mergedWith = (file: string): string[] =>
+    project.allStacks.flatMap(({ source }) => (source.files.includes(file) ? source.files : []));
   const isNew = ({ severity, file = "" }: Diagnostic): boolean =>
-    severity === "error" && file.startsWith(`${STACKS}/`) && !base.hasAsNow(file);
+    severity === "error" && ![file, ...mergedWith(file)].every(base.hasAsNow);
   if ([...project.ofReading, ...unopened].some(isNew)) throw new GenStackError(project.diagnostics);
   return existed && !exists
     ? { ...project, diagnostics: [] }

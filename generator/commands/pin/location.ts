@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, join, relative, sep } from "node:path";
 import { failure } from "../../foundation/diagnostics/diagnostic.ts";
-import { isRelativePath } from "../../pipeline/stack/documents.ts";
+import { isRelativePath, RepositoryFiles } from "../../pipeline/stack/repository-files.ts";
 import { GENERATED } from "../../pipeline/write/manifest.ts";
 
 /** Where a pin file goes, from the root. The stack chooses it, so it must stay in the repository. */
@@ -10,10 +10,8 @@ export function pinLocation(root: string, stackFile: string, file: unknown): str
   if (typeof file !== "string") throw failure("The stack names no pin file.", fix, stackFile);
   const path = followLinks(join(root, dirname(stackFile), file));
   const parts = relative(realpathSync(root), path).split(sep);
-  const [first = ""] = parts;
-  const outside = first === ".." || !isRelativePath(first) || first === GENERATED;
-  const inGit = parts.some((part) => part.toLowerCase() === ".git");
-  if (!isRelativePath(file) || outside || inGit || !path.endsWith(".json")) {
+  const outside = new RepositoryFiles(root).isOutside(parts.join(sep)) || parts[0] === GENERATED;
+  if (!isRelativePath(file) || outside || !path.endsWith(".json")) {
     throw failure(`A pin cannot be written to ${file}.`, fix, stackFile);
   }
   return parts.join("/");

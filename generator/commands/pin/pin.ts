@@ -80,7 +80,8 @@ async function jobsOf(root: string, { name, accessLinks, source }: Stack): Promi
   for (const component of new Set(accessLinks.map(({ to }) => to.component))) {
     const pinner = await pinnerOf(component.type);
     if (!pinner) continue;
-    const file = pinLocation(root, source.file, component.attributes[pinner.attribute]);
+    const holder = source.fileOf([...component.path, "attributes", pinner.attribute]);
+    const file = pinLocation(root, holder, component.attributes[pinner.attribute]);
     const other = jobs.find((job) => job.file === file)?.component.name;
     if (other) {
       const message = `${other} and ${component.name} would both be pinned in ${file}.`;

@@ -4,7 +4,7 @@ import { suggest } from "../diagnostics/suggest.ts";
 import { coerce } from "./coerce.ts";
 import type { FileSchema } from "./schema.ts";
 import type { Path, Source } from "./source.ts";
-import { toValue } from "./values.ts";
+import { type Tree, toValue } from "./values.ts";
 
 const ajv = new Ajv({
   allErrors: true,
@@ -27,19 +27,24 @@ const KIND_NAMES: Record<string, string> = {
 
 /** The file's one document, checked against `schema`. */
 export function checkDocument<Value>(source: Source, schema: FileSchema<Value>): Value | undefined {
-  const [first, ...others] = source.documents.filter(
+  const tree = onlyDocument(source, source.documents);
+  if (!tree) return undefined;
+  source.documents.splice(0, source.documents.length, tree);
+  return check<Value>(source, [], toValue(tree), schema);
+}
+
+/** The first of a file's documents that holds anything. Having none, or more, is reported. */
+export function onlyDocument(source: Source, documents: Tree[]): Tree | undefined {
+  const [first, ...others] = documents.filter(
     (tree) => tree.entries || tree.items || tree.scalar?.source,
   );
-  if (source.documents.length === 0) return undefined;
-  if (!first) {
-    source.errorAt(0, "The file is empty.", "Fill it in, or delete it.");
-    return undefined;
+  if (!first && documents[0]) {
+    source.errorAt(documents[0].offset, "The file is empty.", "Fill it in, or delete it.");
   }
-  source.documents.splice(0, source.documents.length, first);
   for (const { offset } of others) {
     source.errorAt(offset, "The file holds more than one document.", "Give each its own file.");
   }
-  return check<Value>(source, [], toValue(first), schema);
+  return first;
 }
 
 /**

@@ -1,11 +1,9 @@
-import { Composer, type CST, LineCounter, Parser } from "yaml";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { maskFrom, maskSecrets } from "../diagnostics/mask.ts";
-import { DEEPEST, explainSyntax, findTooDeep, type SyntaxProblem } from "./syntax.ts";
-import { buildTree, type Tree } from "./values.ts";
+import { Page } from "./page.ts";
+import type { Tree } from "./values.ts";
 
 const MOST_DIAGNOSTICS = 200;
-const LONGEST_LINE = 2000;
 
 export type Path = readonly (string | number)[];
 
@@ -20,18 +18,34 @@ interface Report {
 export class Source {
   readonly file: string;
   /** Empty when the syntax is too broken to go on. */
-  readonly documents: Tree[] = [];
-  readonly #text: string;
-  readonly #lines = new LineCounter();
+  readonly documents: Tree[];
+  /** This file, and then each that it builds on. */
+  readonly #pages: [Page, ...Page[]];
   readonly #reports: Report[] = [];
   readonly #secrets: number[] = [];
 
   constructor(file: string, text: string) {
     this.file = file;
-    this.#text = text;
-    const problems: SyntaxProblem[] = [];
-    this.#parse(problems);
-    for (const each of problems) this.#add({ severity: "error", ...each });
+    const page = new Page(file, text, 0);
+    this.#pages = [page];
+    this.documents = this.#documentsOf(page);
+  }
+
+  /** Parses a file that this one builds on. A problem in one of its values is reported in that file. */
+  include(file: string, text: string): Tree[] {
+    const page = new Page(file, text, (this.#pages.at(-1)?.end ?? 0) + 1);
+    this.#pages.push(page);
+    return this.#documentsOf(page);
+  }
+
+  /** This file, and those that it includes. */
+  get files(): string[] {
+    return this.#pages.map(({ file }) => file);
+  }
+
+  /** The file in which a value is written. */
+  fileOf(path: Path): string {
+    return this.#pageAt(this.#locate(path, "key")).file;
   }
 
   /** False once the limit on diagnostics is passed, so that costly checks can stop. */
@@ -60,6 +74,10 @@ export class Source {
     this.#add({ severity: "error", offset, message, fix });
   }
 
+  warnAt(offset: number, message: string, fix: string): void {
+    this.#add({ severity: "warning", offset, message, fix });
+  }
+
   has(path: Path): boolean {
     const step = (tree: Tree | undefined, key: string | number): Tree | undefined =>
       tree?.entries?.get(String(key))?.tree;
@@ -71,37 +89,13 @@ export class Source {
     this.#secrets.push(this.#locate(path, "value"));
   }
 
-  #parse(problems: SyntaxProblem[]): void {
-    const parser = new Parser(this.#lines.addNewLine);
-    let tokens: CST.Token[] = [];
-    let deep: number | undefined;
-    try {
-      tokens = [...parser.parse(this.#text)];
-      deep = findTooDeep(tokens);
-    } catch (error) {
-      if (!(error instanceof RangeError)) throw error;
-      deep = 0;
-    }
-    if (deep !== undefined) {
-      const message = `The file nests more than ${DEEPEST} levels deep.`;
-      problems.push({ offset: deep, message, fix: "Flatten it." });
-      return;
-    }
-    // The composer's own check for duplicate keys takes quadratic time.
-    const composer = new Composer({ uniqueKeys: false, merge: false, schema: "core" });
-    const documents = [...composer.compose(tokens, true, this.#text.length)];
-    const explained = new Set<number>();
-    for (const error of documents.flatMap((document) => document.errors)) {
-      const { line } = this.#lines.linePos(error.pos[0]);
-      // One mistake causes more errors on its line and often the next, so only the first is
-      // reported.
-      if (!explained.has(line) && !explained.has(line - 1)) {
-        problems.push({ offset: error.pos[0], ...explainSyntax(error, this.#line(line)) });
-      }
-      explained.add(line);
-    }
-    if (problems.length > 0) return;
-    for (const { contents } of documents) this.documents.push(buildTree(contents, problems));
+  #documentsOf({ documents, problems }: Page): Tree[] {
+    for (const each of problems) this.#add({ severity: "error", ...each });
+    return documents;
+  }
+
+  #pageAt(offset: number): Page {
+    return this.#pages.findLast(({ start }) => start <= offset) ?? this.#pages[0];
   }
 
   #add(report: Report): void {
@@ -127,19 +121,20 @@ export class Source {
     return at === "value" && tree?.scalar?.source ? tree.offset : keyOffset;
   }
 
-  #line(line: number): string {
-    const start = this.#lines.lineStarts[line - 1] ?? 0;
-    return this.#text.slice(start, start + LONGEST_LINE).split("\n", 1)[0] ?? "";
-  }
-
   #present({ severity, offset, message, fix }: Report): Diagnostic {
-    const position = this.#lines.linePos(offset);
-    const line = Math.max(position.line, 1);
-    const text = this.#line(line);
-    const start = this.#lines.lineStarts[line - 1] ?? 0;
+    const page = this.#pageAt(offset);
+    const { line, column, text, start } = page.lineAt(offset);
     const hidden = this.#secrets.filter((at) => at >= start && at < start + text.length);
     const visible = hidden.length > 0 ? maskFrom(text, Math.min(...hidden) - start) : text;
-    const column = Math.max(position.col, 1);
-    return { severity, message, fix, file: this.file, line, column, source: maskSecrets(visible) };
+    const via = page.start > 0 ? ` This was found through ${this.file}, which builds on it.` : "";
+    return {
+      severity,
+      message,
+      fix: fix + via,
+      file: page.file,
+      line,
+      column,
+      source: maskSecrets(visible),
+    };
   }
 }

@@ -16,7 +16,7 @@ export interface Tree {
 }
 
 /** Resolves aliases and merge keys in one pass, without expanding them. */
-export function buildTree(root: unknown, problems: SyntaxProblem[]): Tree {
+export function buildTree(root: unknown, problems: SyntaxProblem[], start = 0): Tree {
   const anchors = new Map<string, Tree>();
   const report = (offset: number, message: string, fix: string): void => {
     problems.push({ offset, message, fix });
@@ -24,7 +24,8 @@ export function buildTree(root: unknown, problems: SyntaxProblem[]): Tree {
   let exploded = false;
 
   function visit(node: unknown, near: number): Tree {
-    const offset = (node as Node | null)?.range?.[0] ?? near;
+    const own = (node as Node | null)?.range?.[0];
+    const offset = own === undefined ? near : start + own;
     if (isAlias(node)) {
       const target = anchors.get(node.source);
       if (!target) {
@@ -89,7 +90,7 @@ export function buildTree(root: unknown, problems: SyntaxProblem[]): Tree {
   }
 
   let copied = 0;
-  return visit(root, 0);
+  return visit(root, start);
 }
 
 /**

@@ -1,47 +1,45 @@
-import { existsSync, realpathSync } from "node:fs";
-import { dirname, isAbsolute, join, relative, sep } from "node:path";
+import { dirname, isAbsolute, join } from "node:path";
 import type { Scalar } from "yaml";
 import type { Json, ReadFile, Unread } from "../../../templates/runtime/for-generator.ts";
 import { parseExactJson } from "../../../templates/runtime/for-generator.ts";
 import type { Diagnostic } from "../../foundation/diagnostics/diagnostic.ts";
 import { failure, GenStackError } from "../../foundation/diagnostics/diagnostic.ts";
-import { readText } from "../../foundation/yaml/read-text.ts";
 import { type Path, Source } from "../../foundation/yaml/source.ts";
 import { toValue } from "../../foundation/yaml/values.ts";
-import { ignoredFiles } from "./ignored.ts";
+import { isRelativePath, RepositoryFiles } from "./repository-files.ts";
 
 const LARGEST_MEGABYTES = 16;
 const MOST_MEGABYTES_IN_ALL = 128;
 const SAVE_IT = "Save it in the repository, and give its path from the stack file's folder.";
 
-/**
- * The JSON and YAML files that one stack reads. A pull request chooses their paths and their content
- * ends up in the output, so each must be inside the repository once symlinks are resolved.
- */
+/** The JSON and YAML files that one stack reads. */
 export class Documents {
   /** Every path that was asked for, from the root, whether or not it exists. */
   readonly requested = new Set<string>();
-  readonly #root: string;
+  readonly #files: RepositoryFiles;
   readonly #source: Source;
-  #isIgnored: ((file: string) => boolean) | undefined;
   #characters = 0;
 
   constructor(root: string, source: Source) {
-    this.#root = root;
+    this.#files = new RepositoryFiles(root);
     this.#source = source;
   }
 
   /** Reads a file that the stack file names at `at`, and reports any error there. */
   read(at: Path, file: string, ifMissing?: string): ReadFile | undefined {
     const source = this.#source;
-    const name = isRelativePath(file) ? this.#locate(source.file, file) : undefined;
+    const name = isRelativePath(file) ? this.#locate(source.fileOf(at), file) : undefined;
     if (name === undefined) {
       const fix = (isRelativePath(file) && ifMissing) || SAVE_IT;
       source.error(at, `There is no file ${file}.`, fix);
       return undefined;
     }
-    if (isOutside(name)) {
+    if (this.#files.isOutside(name)) {
       source.error(at, `${file} is outside the repository.`, "Copy it in.");
+      return undefined;
+    }
+    if (name.startsWith("../") && this.#files.isIgnored(name)) {
+      source.error(at, `Git ignores ${file}.`, "Copy it to a tracked folder.");
       return undefined;
     }
     const read = this.#parse(name);
@@ -60,12 +58,9 @@ export class Documents {
     if (name === undefined) {
       return { reason: "names no file", fix: `Give the path from the folder of ${from}.` };
     }
-    if (isOutside(name))
+    if (this.#files.isOutside(name))
       return { reason: "leads outside the repository", fix: "Copy the file in." };
-    const root = realpathSync(this.#root);
-    this.#isIgnored ??= ignoredFiles(root);
-    // Ignored files hold a team's secrets, and a reviewer cannot see them.
-    if (this.#isIgnored(join(root, name))) {
+    if (this.#files.isIgnored(name)) {
       return { reason: "names a file that git ignores", fix: "Copy it to a tracked folder." };
     }
     const read = this.#parse(name);
@@ -78,14 +73,12 @@ export class Documents {
   #locate(from: string, file: string): string | undefined {
     const written = join(dirname(from), file);
     this.requested.add(written);
-    const path = join(this.#root, written);
-    if (!existsSync(path)) return undefined;
-    return relative(realpathSync(this.#root), realpathSync(path)).replaceAll(sep, "/") || ".";
+    return this.#files.locate(written);
   }
 
   #parse(name: string): ReadFile | Diagnostic[] {
     try {
-      const text = readText(join(this.#root, name), name, LARGEST_MEGABYTES);
+      const text = this.#files.text(name, LARGEST_MEGABYTES);
       this.#characters += text.length;
       if (this.#characters > MOST_MEGABYTES_IN_ALL * 1024 * 1024) {
         const message = `The stack's documents are larger than ${MOST_MEGABYTES_IN_ALL} MB in all.`;
@@ -99,18 +92,8 @@ export class Documents {
   }
 }
 
-/** `.git` is matched in any case, as a file system may do. */
-function isOutside(name: string): boolean {
-  const steps = name.toLowerCase().split("/");
-  return steps[0] === ".." || steps.includes(".git");
-}
-
 function withPlace({ file, line, column, message }: Diagnostic): string {
   return `${file}${line ? `:${line}:${column}` : ""}: ${message}`;
-}
-
-export function isRelativePath(file: string): boolean {
-  return !isAbsolute(file) && !/:\/\/|\$\{/.test(file);
 }
 
 function parseDocument(name: string, text: string): Json {

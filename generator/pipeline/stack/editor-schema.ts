@@ -36,8 +36,11 @@ export function editorSchema(catalog: Catalog): object {
     properties: { ...STACK_SCHEMA.properties, components },
     patternProperties: { "^x-": { description: "A place for YAML anchors." } },
   };
-  // Editors do not know the `expected` keyword, so it is renamed to one that they do.
-  return JSON.parse(JSON.stringify(schema), (_key, value) => {
+  return JSON.parse(JSON.stringify(schema), (key, value) => {
+    // A stack removes a key of its base with null.
+    const isType = key === "type" && (typeof value === "string" || Array.isArray(value));
+    if (isType) return [value, "null"].flat();
+    // Editors do not know the `expected` keyword, so it is renamed to one that they do.
     if (typeof value?.expected !== "string") return value;
     const { expected, ...rest }: FileSchema = value;
     return { ...rest, patternErrorMessage: `It must be ${expected}.` };

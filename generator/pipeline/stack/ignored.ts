@@ -37,7 +37,7 @@ export function ignoredFiles(root: string): (file: string) => boolean {
 }
 
 /** The top of the git repository around a folder, or else the folder itself. */
-function topOf(root: string): string {
+export function topOf(root: string): string {
   for (let folder = root; folder !== dirname(folder); folder = dirname(folder)) {
     if (existsSync(join(folder, ".git"))) return folder;
   }

@@ -1,8 +1,13 @@
-import { type Diagnostic, GenStackError } from "../../foundation/diagnostics/diagnostic.ts";
+import {
+  type Diagnostic,
+  GenStackError,
+  hasErrors,
+} from "../../foundation/diagnostics/diagnostic.ts";
 import { Source } from "../../foundation/yaml/source.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import { apiDocumentsAmong } from "./discover.ts";
 import type { Draft } from "./draft.ts";
+import { applyExtends, type BaseReader, isAbstract } from "./extends.ts";
 import { defaultName, readDraft } from "./read.ts";
 
 export interface Unreadable {
@@ -15,6 +20,7 @@ export interface Unreadable {
 export function readDrafts(
   files: string[],
   textOf: (file: string) => string,
+  readBase: BaseReader,
   catalog: Catalog,
 ): { drafts: Draft[]; unreadable: Unreadable[] } {
   const texts = new Map<string, string>();
@@ -28,8 +34,18 @@ export function readDrafts(
     }
   }
   const documents = apiDocumentsAmong(texts);
-  const drafts = [...texts]
-    .filter(([file]) => !documents.has(file))
-    .map(([file, text]) => readDraft(new Source(file, text), catalog));
+  const drafts: Draft[] = [];
+  for (const [file, text] of texts) {
+    if (documents.has(file)) continue;
+    const source = new Source(file, text);
+    if (!isAbstract(source)) {
+      drafts.push(readDraft(source, catalog, readBase));
+      continue;
+    }
+    // A base may be incomplete, so its values are checked only in the stacks that build on it.
+    applyExtends(source, readBase);
+    const { diagnostics } = source;
+    if (hasErrors(diagnostics)) unreadable.push({ name: defaultName(file), file, diagnostics });
+  }
   return { drafts, unreadable };
 }

@@ -8,6 +8,7 @@ import { borrow } from "./borrow.ts";
 import { readComponents } from "./components.ts";
 import { Documents } from "./documents.ts";
 import type { Draft } from "./draft.ts";
+import { applyExtends, type BaseReader } from "./extends.ts";
 import { STACK_SCHEMA } from "./full-schema.ts";
 import { refuseGrantVariables } from "./grant-variables.ts";
 import { readLinks } from "./links.ts";
@@ -19,13 +20,8 @@ export function defaultName(file: string): string {
   return basename(file).replace(/\.ya?ml$/i, "");
 }
 
-export function readDraft(source: Source, catalog: Catalog): Draft {
-  // Keys that start with x- hold anchors, as in Compose files.
-  const extensions = [...(source.documents[0]?.entries?.keys() ?? [])].filter((key) =>
-    key.startsWith("x-"),
-  );
-  for (const key of extensions) source.documents[0]?.entries?.delete(key);
-
+export function readDraft(source: Source, catalog: Catalog, readBase?: BaseReader): Draft {
+  applyExtends(source, readBase);
   const file = checkDocument(source, STACK_SCHEMA) ?? {};
   const name = file.name ?? defaultName(source.file);
   if (!new RegExp(STACK_NAME.pattern ?? "").test(name) && !source.has(["name"])) {

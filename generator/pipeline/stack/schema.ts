@@ -73,6 +73,7 @@ const LINK = object(
     tables: mapOf("The only tables that agents may use, as table or schema.table.", COLUMNS),
     shell: flag("Where a tool runs commands: agents may run any. This is full access."),
     ...LINK_OPTIONS,
+    remove: flag("With extends: drops the inherited link that has this from and to."),
   },
   ["from", "to"],
 );
@@ -81,6 +82,8 @@ const LINK = object(
 export const CORE_STACK_SCHEMA = object("A gen-stack stack.", {
   version: VERSION,
   name: STACK_NAME,
+  extends: text("A stack file to build on, by its path from this file's folder."),
+  abstract: flag("This file is only a base for others, and generates nothing."),
   domain: { ...HOST_NAME, description: "The domain under which components have subdomains." },
   description: DESCRIPTION,
   labels: mapOf("Labels that policy rules match on.", text("A label's value.")),

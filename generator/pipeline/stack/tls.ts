@@ -14,7 +14,8 @@ export function skipsVerification({
 export function usesTls(attributes: Record<string, Json | undefined>): boolean {
   const { url, tls } = attributes;
   if (skipsVerification(attributes)) return false;
-  if (typeof url === "string" && /^https?:/.test(url)) return url.startsWith("https://");
+  // Only a service that takes a connection URL has both `url` and `tls`.
+  if (typeof url === "string") return tls === true || url.startsWith("https://");
   return tls === true || IMPLY_TLS.some((name) => cannotBeEmpty(attributes[name]));
 }
 

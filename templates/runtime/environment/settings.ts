@@ -46,12 +46,11 @@ export class Settings {
 
   optional(name: string): string | undefined {
     const value = this.#attributes[name];
-    if (value === undefined && this.#readUrl) {
-      const stated = new Settings(this.component, this.#attributes, this.#environment);
-      return this.#readUrl(stated.text("url"), stated)[name] || undefined;
-    }
-    if (value === undefined || value === null) return undefined;
-    return this.#environment.resolve(String(value)) || undefined;
+    if (value === null) return undefined;
+    const own = value === undefined ? "" : this.#environment.resolve(String(value));
+    if (own || !this.#readUrl) return own || undefined;
+    const stated = new Settings(this.component, this.#attributes, this.#environment);
+    return this.#readUrl(stated.text("url"), stated)[name] || undefined;
   }
 
   text(name: string): string {

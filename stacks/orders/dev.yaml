@@ -1,0 +1,6 @@
+name: orders-dev
+extends: base.yaml
+labels: { env: dev }
+
+links:
+  - { from: mcp, to: db/orders, access: write }
