@@ -35,12 +35,13 @@ export function beside(file: string, path: string): string {
   return isAbsolute(path) ? path : join(dirname(file), path);
 }
 
-/** Every service of the files, with `include` and `extends` followed. */
+/** Every service of the files, with `include` and `extends` followed, and the project's files. */
 export function collectLayers(
   inputs: Input[],
   expand: Expand,
   notes: string[],
-): Map<string, Layer[]> {
+): { services: Map<string, Layer[]>; files: Input[] } {
+  const files: Input[] = [];
   const loaded = new Map(inputs.map((input) => [input.file, ownLayers(input)]));
   const services = new Map<string, Layer[]>();
   const visited = new Set<string>();
@@ -71,8 +72,10 @@ export function collectLayers(
     throw failure(`${name} extends "${base}", which is not a service.`, fix, layer.file);
   }
 
-  function add({ file, trees }: Input): void {
+  function add(input: Input): void {
+    const { file, trees } = input;
     visited.add(file);
+    files.push(input);
     const includes = trees.flatMap((tree) => itemsOf(toValue(tree), "include"));
     for (const path of includes.flatMap((each) => [dig(each, "path") ?? each].flat())) {
       const included = beside(file, expand(textOf(path)));
@@ -85,7 +88,7 @@ export function collectLayers(
   }
 
   for (const input of inputs) add(input);
-  return services;
+  return { services, files };
 }
 
 /** The layers that contribute to a field, each with its value. */

@@ -2,7 +2,14 @@ import { isIP } from "node:net";
 import { isRecord } from "../../../templates/runtime/for-generator.ts";
 import { textOf } from "../../foundation/yaml/loose.ts";
 import type { ComposeVariables } from "./compose-variables.ts";
-import { type Address, literal, portOf, type Setting, unknown } from "./workload.ts";
+import {
+  type Address,
+  literal,
+  portOf,
+  type Setting,
+  type Unpublished,
+  unknown,
+} from "./workload.ts";
 
 export interface Mapping {
   /** The container's ports, both included. */
@@ -11,6 +18,10 @@ export interface Mapping {
   /** The host's port for `first`. Undefined where Docker picks one. */
   published: Setting | undefined;
   host: string;
+  /** Other machines can reach the port too. */
+  everywhere: boolean;
+  /** The host's ports that the mapping may take. */
+  taken: number[];
 }
 
 export const LOOPBACK = "127.0.0.1";
@@ -18,6 +29,7 @@ export const LOOPBACK = "127.0.0.1";
 /** A field ends at a colon, unless that is inside `${ }` or `[ ]`. */
 const FIELD = /(?:\$\{[^}]*\}+|\[[^\]]*\]|[^:])*(?::|$)/g;
 const LONGEST = 400;
+const WIDEST_RANGE = 1000;
 
 export function readMapping(entry: unknown, variables: ComposeVariables): Mapping[] {
   const [target = "", published = "", ip = ""] = isRecord(entry)
@@ -37,19 +49,23 @@ export function readMapping(entry: unknown, variables: ComposeVariables): Mappin
   const unset = setting.variable && setting.value === "" ? setting : undefined;
   const address = variables.expand(ip).replace(/[[\]]/g, "");
   const host = isIP(address) && !/^[0.:]+$/.test(address) ? address : LOOPBACK;
-  return [{ first, last, host, published: fixed || unset }];
+  const length = start ? Math.min((end ?? start) - start + 1, WIDEST_RANGE) : 0;
+  const taken = Array.from({ length }, (_, offset) => (start ?? 0) + offset);
+  const everywhere = !/^127\.|^::1$/.test(address);
+  return [{ first, last, host, everywhere, taken, published: fixed || unset }];
 }
 
 /** A container's port as the host sees it. The last mapping wins, as an override file's should. */
-export function publishedAddress(service: string, mappings: Mapping[], port: number): Address {
+export function publishedAddress(target: Unpublished, mappings: Mapping[]): Address {
+  const { service, port, scaled } = target;
   const matching = mappings.filter(({ first, last }) => first <= port && port <= last);
-  const mapping = matching.findLast(({ published }) => published) ?? matching[0];
-  if (!mapping) {
-    const advice = `the host's port for ${service}:${port}, which Compose does not publish yet`;
-    return { host: LOOPBACK, port: unknown(advice) };
+  const mapping = matching.findLast(({ published }) => published);
+  if (!mapping?.published) {
+    const picked = unknown(`see docker compose port ${service} ${port}`);
+    const unpublished = scaled && matching.length > 0 ? undefined : target;
+    return { host: LOOPBACK, port: picked, unpublished };
   }
   const { host, published, first } = mapping;
-  if (!published) return { host, port: unknown(`see docker compose port ${service} ${port}`) };
   const shifted = port === first ? published : literal(Number(published.value) + port - first);
   return { host, port: shifted };
 }

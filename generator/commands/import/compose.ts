@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { booleanOf, dig, entriesOf, itemsOf, textOf } from "../../foundation/yaml/loose.ts";
 import { readText } from "../../foundation/yaml/read-text.ts";
+import { toValue } from "../../foundation/yaml/values.ts";
 import { type Entries, parseDotenv } from "../secrets/dotenv.ts";
 import {
   beside,
@@ -11,30 +12,50 @@ import {
   pairsOf,
   valuesOf,
 } from "./compose-files.ts";
-import { LOOPBACK, publishedAddress, readMapping } from "./compose-ports.ts";
+import { type Declared, mountedText } from "./compose-mounts.ts";
+import { addressOf, type Network, portClashes } from "./compose-network.ts";
+import { readMapping } from "./compose-ports.ts";
 import type { ComposeVariables } from "./compose-variables.ts";
 import { readWithinLimits } from "./limits.ts";
-import { type Findings, literal, type Setting, type Workload } from "./workload.ts";
+import type { Findings, Setting, Workload } from "./workload.ts";
 
 interface Context {
   variables: ComposeVariables;
   notes: string[];
   envFiles: Map<string, Entries>;
+  declared: Declared;
+  networks: Map<string, Network>;
 }
 
 const WORD = /"([^"]*)"|'([^']*)'|(?:\$\{[^}]{0,400}\}|[^\s"']){1,4096}/g;
 
-export function readCompose(inputs: Input[], variables: ComposeVariables): Findings {
-  const context: Context = { variables, notes: [], envFiles: new Map() };
-  const services = collectLayers(inputs, variables.expand, context.notes);
+/** `hostPorts` are the ports of this machine that the files publish, in any profile. */
+export function readCompose(
+  inputs: Input[],
+  variables: ComposeVariables,
+): Findings & { hostPorts: number[] } {
+  const notes: string[] = [];
+  const { services, files } = collectLayers(inputs, variables.expand, notes);
+  const documents = files.flatMap(({ file, trees }) =>
+    trees.map((tree) => ({ file, value: toValue(tree) })),
+  );
+  const declared: Declared = (section, name) =>
+    documents
+      .map(({ file, value }) => ({ file, value: dig(value, section, name) }))
+      .findLast(({ value }) => value);
+  const networks = new Map<string, Network>();
+  const context: Context = { variables, notes, envFiles: new Map(), declared, networks };
   const workloads = readWithinLimits([...services], ([name, layers]) =>
     readService(name, layers, context),
   );
-  return { workloads, notes: context.notes };
+  const hostPorts = [...networks.values()].flatMap(({ mappings }) =>
+    mappings.flatMap(({ taken }) => taken),
+  );
+  return { workloads, notes: [...notes, ...portClashes(networks)], hostPorts };
 }
 
 function readService(name: string, layers: Layer[], context: Context): Workload {
-  const { variables, notes } = context;
+  const { variables, notes, declared, networks } = context;
   const all = (field: string): unknown[] => valuesOf(layers, field).map(({ value }) => value);
   const last = (field: string): string => variables.expand(textOf(all(field).at(-1)));
   const listed = (field: string): unknown[] => all(field).flatMap((value) => itemsOf(value));
@@ -50,7 +71,24 @@ function readService(name: string, layers: Layer[], context: Context): Workload 
   const needs = [...all("depends_on"), ...all("links")].flatMap(pairsOf);
   const origin = `as in the command of ${name}`;
   const words = [all("entrypoint").at(-1), all("command").at(-1)].flatMap(wordsOf);
-  const onHost = last("network_mode") === "host";
+  const joined = [
+    ...new Set(
+      all("networks")
+        .flatMap(pairsOf)
+        .map(([network]) => network),
+    ),
+  ];
+  const own = joined.length > 0 ? joined : ["default"];
+  const isInternal = (network: string): boolean =>
+    booleanOf(variables.expand(textOf(declared("networks", network)?.value, "internal"))) === true;
+  const replicas = [...all("scale"), ...all("deploy").map((each) => dig(each, "replicas"))];
+  const mode = last("network_mode");
+  networks.set(name, {
+    mode,
+    mappings,
+    scaled: Number(variables.expand(textOf(replicas.findLast(Boolean)))) > 1,
+    internalNetworks: mode === "" && own.every(isInternal) ? own : undefined,
+  });
   return {
     name,
     image,
@@ -59,8 +97,9 @@ function readService(name: string, layers: Layer[], context: Context): Workload 
     command: words.map((word) => variables.setting(word, origin)),
     needs: needs.map(([service]) => service.replace(/:.*/s, "")),
     ports: mappings.map(({ first }) => first),
-    address: (port) =>
-      onHost ? { host: LOOPBACK, port: literal(port) } : publishedAddress(name, mappings, port),
+    profiles: listed("profiles").map((profile) => variables.expand(textOf(profile))),
+    address: (port) => addressOf(name, port, networks),
+    fileAt: (path) => mountedText(path, layers, declared, variables.expand),
     parts: [],
   };
 }

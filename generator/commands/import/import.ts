@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, relative, resolve } from "node:path";
 import {
   type Diagnostic,
   failure,
@@ -17,21 +17,25 @@ import { readStack } from "../../pipeline/stack/read.ts";
 import { STACK_NAME } from "../../pipeline/stack/schema.ts";
 import { dnsName } from "../../pipeline/stack/stack.ts";
 import { look } from "../../pipeline/write/disk.ts";
+import { composeCommand } from "./compose-command.ts";
+import { planOverride } from "./compose-override.ts";
+import { Publisher } from "./compose-publish.ts";
 import { draftStack, namer } from "./draft.ts";
 import { inferConnections } from "./infer.ts";
+import { STDIN } from "./inputs.ts";
+import { type OwnAccount, ownAccount } from "./own-account.ts";
 import { printStack } from "./print.ts";
-import { readSources } from "./read.ts";
+import { readSources, type SourceOptions } from "./read.ts";
 import { recognise } from "./recognise.ts";
 import { type Needed, StackVariables } from "./stack-variables.ts";
 
-export interface ImportOptions {
+export interface ImportOptions extends SourceOptions {
   root?: string;
-  files: string[];
   name?: string;
-  envFile?: string[];
 }
 
 interface Call {
+  component: string;
   tool: string;
   instance?: string;
 }
@@ -49,6 +53,10 @@ export interface ImportReport {
   variables: Needed[];
   /** A first call, where the server can run on this machine. */
   example?: Call & { envFile?: string };
+  /** The Compose file that publishes the backends' ports, and the words of the command to use it. */
+  override?: { file: string; command: string[] };
+  /** For each backend whose accounts `grant` manages, the way to one that only agents use. */
+  accounts: OwnAccount[];
   diagnostics: Diagnostic[];
 }
 
@@ -56,25 +64,31 @@ export interface ImportReport {
 export async function importStack(options: ImportOptions): Promise<ImportReport> {
   const project = await inspectProject({ root: options.root });
   const { root, catalog, rules } = project;
-  const sources = await readSources(options.files, options.envFile ?? []);
+  const sources = await readSources(options, project);
   const stack = options.name ?? namer([])(sources.name);
   const file = freeFile(project, stack);
 
   const found = [...sources.notes];
   const workloads = sources.workloads.map((workload) => recognise(workload, catalog));
   const variables = new StackVariables(sources.envFiles);
-  const draft = draftStack(
-    workloads,
-    inferConnections(workloads, catalog, found),
-    variables,
-    found,
-  );
+  const publisher = new Publisher([...sources.hostPorts, ...portsOfOtherStacks(project)]);
+  const connections = inferConnections(workloads, catalog, found);
+  const draft = draftStack(workloads, connections, { variables, publisher, notes: found });
+  const { publications } = publisher;
+  const override = publications.length > 0 ? planOverride(root, stack, publications) : undefined;
+  if (override && sources.composeFiles.includes(STDIN)) {
+    found.push("The docker compose command reads standard input. Pipe the same text into it.");
+  }
+  const onHost = sources.composeFiles.length > 0;
   const notes = [...new Set(found)];
   const { needed } = variables;
   const text = printStack(draft, {
-    files: sources.files.map((path) => basename(path)),
+    files: sources.files.map((path) =>
+      path === STDIN ? "standard input" : basename(resolve(path)),
+    ),
     schema: existsSync(join(root, SCHEMA_FILE)),
-    onHost: sources.compose,
+    onHost,
+    override: override?.file,
     needed,
     notes,
   });
@@ -82,10 +96,20 @@ export async function importStack(options: ImportOptions): Promise<ImportReport>
   const plan = planStack(readStack(root, source, catalog), rules);
   mkdirSync(join(root, STACKS), { recursive: true });
   writeFileSync(join(root, file), text, { flag: "wx" });
+  if (override && !override.exists) {
+    writeFileSync(join(root, override.file), override.text, { flag: "wx" });
+  }
 
   const { diagnostics } = source;
-  const call = sources.compose ? firstCall(plan, needed) : undefined;
   const envFile = needed.find((each) => each.file)?.file ?? sources.envFiles.at(-1)?.file;
+  const call = onHost ? firstCall(plan, needed, envFile) : undefined;
+  const backends = [...draft.backends];
+  const services = backends.flatMap(([, each]) =>
+    each.managed || each.namespace ? [] : each.name,
+  );
+  const accounts = backends
+    .filter(([, { type }]) => type.service?.administered && type.service.attributes.username)
+    .map(([name, workload]) => ownAccount(stack, name, workload, variables));
   return {
     ok: !hasErrors(diagnostics),
     stack,
@@ -95,8 +119,24 @@ export async function importStack(options: ImportOptions): Promise<ImportReport>
     notes,
     variables: needed,
     ...(call && { example: { ...call, envFile } }),
+    ...(override && {
+      override: {
+        file: override.file,
+        command: composeCommand(sources, relative(".", join(root, override.file)), [
+          ...new Set(services),
+        ]),
+      },
+    }),
+    accounts,
     diagnostics,
   };
+}
+
+/** The ports that earlier imports chose, so that two projects of one repository can run together. */
+function portsOfOtherStacks({ allStacks }: Project): number[] {
+  return allStacks.flatMap(({ source }) =>
+    [...source.text.matchAll(/_HOST_PORT\w*:-(\d+)/g)].map(([, port]) => Number(port)),
+  );
 }
 
 function freeFile({ root, plans }: Project, name: string): string {
@@ -119,8 +159,14 @@ function freeFile({ root, plans }: Project, name: string): string {
 }
 
 /** A tool that needs no input, of a component whose variables are set if there is one. */
-function firstCall({ services, variables }: Plan, needed: Needed[]): Call | undefined {
-  const unset = new Set(needed.filter(({ file }) => !file).map(({ name }) => name));
+function firstCall(
+  { services, variables }: Plan,
+  needed: Needed[],
+  envFile: string | undefined,
+): Call | undefined {
+  const unset = new Set(
+    needed.filter(({ file }) => !file || file !== envFile).map(({ name }) => name),
+  );
   const waiting = new Set(variables.filter(({ name }) => unset.has(name)).map((v) => v.component));
   const candidates = services.flatMap(({ type, instances, tools }) => {
     const names = instances.map(({ component }) => component.name);
@@ -128,7 +174,8 @@ function firstCall({ services, variables }: Plan, needed: Needed[]): Call | unde
     return tools.flatMap(({ listed: { name, inputSchema } }) => {
       const { required = [] } = inputSchema;
       if (required.some((each) => each !== "instance")) return [];
-      const call = { tool: name, ...(required.length > 0 && { instance: ready ?? names[0] }) };
+      const component = ready ?? names[0] ?? "";
+      const call = { component, tool: name, ...(required.length > 0 && { instance: component }) };
       const merits = [ready !== undefined, type.category === "database", name.includes("_list_")];
       return [{ call, rank: merits.map((merit) => (merit ? "a" : "b")).join("") }];
     });

@@ -7,19 +7,36 @@ export interface Resource {
   name: string;
   namespace: string;
   body: unknown;
+  /** The file leaves the namespace to whoever applies it. */
+  unplaced?: boolean;
 }
 
 const BUILT_IN = /^(apps|batch|policy|autoscaling|.*\.k8s\.io)$/;
 
-export function resourcesIn(document: unknown): Resource[] {
-  const kind = textOf(document, "kind");
-  if (kind.endsWith("List")) return itemsOf(document, "items").flatMap(resourcesIn);
-  const name = textOf(document, "metadata", "name");
+export const DEFAULT_NAMESPACE = "default";
+
+/** `inherited` is for the items of a typed list such as `PodList`, which have no kind of their own. */
+export function resourcesIn(document: unknown, inherited = ""): Resource[] {
+  if (Array.isArray(document)) return document.flatMap((each) => resourcesIn(each));
+  const kind = kindOf(document) || inherited;
+  if (/^\w*List\b/.test(kind) && dig(document, "items") !== undefined) {
+    return itemsOf(document, "items").flatMap((item) =>
+      resourcesIn(item, kind.replace(/List\b/, "")),
+    );
+  }
+  const name = textOf(document, "metadata", "name") || textOf(document, "metadata", "generateName");
   if (kind === "" || name === "") return [];
-  const [, group] = /^([^/]+)\//.exec(textOf(document, "apiVersion")) ?? [];
-  const namespace = textOf(document, "metadata", "namespace") || "default";
-  const full = group && !BUILT_IN.test(group) ? `${kind}.${group}` : kind;
-  return [{ kind: full, name, namespace, body: document }];
+  const namespace = textOf(document, "metadata", "namespace");
+  return [
+    { kind, name, namespace: namespace || DEFAULT_NAMESPACE, body: document, unplaced: !namespace },
+  ];
+}
+
+/** The kind of an object or of an owner reference. */
+export function kindOf(object: unknown): string {
+  const kind = textOf(object, "kind");
+  const [, group] = /^([^/]+)\//.exec(textOf(object, "apiVersion")) ?? [];
+  return kind && group && !BUILT_IN.test(group) ? `${kind}.${group}` : kind;
 }
 
 export function specOf({ body }: Resource, ...path: string[]): unknown {

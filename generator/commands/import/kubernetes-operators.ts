@@ -15,7 +15,7 @@ import { literal, portOf, type Setting, unknown, type Workload } from "./workloa
 export type Members = (owner: Resource, kind: string, reference: string[]) => Resource[];
 
 /** The service that reads this kind of custom resource, if one does. */
-export function operatorOf({ kind }: Resource): ServiceTemplate | undefined {
+export function operatorOf({ kind }: Pick<Resource, "kind">): ServiceTemplate | undefined {
   return curatedCatalog().index.types.find(({ service }) => service?.operators.includes(kind))
     ?.service;
 }

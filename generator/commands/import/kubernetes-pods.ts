@@ -1,12 +1,15 @@
 import { dig, entriesOf, itemsOf, textOf } from "../../foundation/yaml/loose.ts";
+import type { Catalog } from "../../pipeline/catalog/catalog.ts";
+import { mainContainer } from "./kubernetes-containers.ts";
 import {
+  DEFAULT_NAMESPACE,
   inSecret,
   type Resource,
   serviceHost,
   serviceHosts,
   specOf,
 } from "./kubernetes-objects.ts";
-import { type Address, literal, portOf, type Setting, type Workload } from "./workload.ts";
+import { type Address, literal, portOf, type Setting, unknown, type Workload } from "./workload.ts";
 
 /** The resources of a kind in the workload's namespace. */
 export type Neighbours = (kind: string) => Resource[];
@@ -21,6 +24,8 @@ export const POD_PATHS = new Map([
   ["StatefulSet", TEMPLATE],
   ["DaemonSet", TEMPLATE],
   ["ReplicaSet", TEMPLATE],
+  ["ReplicationController", TEMPLATE],
+  ["DeploymentConfig.apps.openshift.io", TEMPLATE],
   ["Rollout.argoproj.io", TEMPLATE],
   ["Job", TEMPLATE],
   ["CronJob", ["spec", "jobTemplate", ...TEMPLATE]],
@@ -34,21 +39,36 @@ export function servicesOf(resource: Resource, neighbours: Neighbours): Resource
   });
 }
 
-export function readPod(resource: Resource, services: Resource[], near: Neighbours): Workload {
+export function readPod(
+  resource: Resource,
+  services: Resource[],
+  near: Neighbours,
+  catalog: Catalog,
+): Workload {
   const { kind, name, namespace } = resource;
   const spec = dig(podOf(resource), "spec");
   const containers = itemsOf(spec, "containers");
-  const main = containers.find((each) => textOf(each, "name") === name) ?? containers[0];
+  const all = [...containers, ...itemsOf(spec, "initContainers")];
+  const anyPorts = all.flatMap((container) => itemsOf(container, "ports"));
+  const served = services.flatMap((each) => routesOf(each, anyPorts)).map(({ target }) => target);
+  const main = mainContainer(podOf(resource), name, served, catalog);
   const others = [...itemsOf(spec, "initContainers"), ...containers].filter(
     (each) => each !== main,
   );
   // A Service may name the port of a sidecar.
   const declared = [main, ...others].flatMap((container) => itemsOf(container, "ports"));
-  const env = new Map([...others, main].flatMap((each) => [...environmentOf(each, name, near)]));
-  const words = [...itemsOf(main, "command"), ...itemsOf(main, "args")].flatMap((word) =>
-    textOf(word).split(/\s+|(?<=^--[\w-]{1,60})=/),
-  );
-  const fromSecrets = containers.flatMap((container) => [
+  const [own = { env: new Map(), command: [] }, ...helpers] = [main, ...others].map((container) => {
+    const env = environmentOf(container, name, near);
+    const command = [...itemsOf(container, "command"), ...itemsOf(container, "args")]
+      .flatMap((word) => textOf(word).split(/\s+|(?<=^--[\w-]{1,60})=/))
+      .map((word) => resolve(word, env, `as in the command of ${name}`));
+    return { env, command };
+  });
+  // `kubectl get all` leaves Secrets out.
+  const absent = itemsOf(main, "envFrom")
+    .map((source) => textOf(source, "secretRef", "name"))
+    .find((secret) => secret && !near("Secret").some((each) => each.name === secret));
+  const fromSecrets = all.flatMap((container) => [
     ...itemsOf(container, "env").map((each) => dig(each, "valueFrom", "secretKeyRef")),
     ...itemsOf(container, "envFrom").map((each) => dig(each, "secretRef")),
   ]);
@@ -57,11 +77,17 @@ export function readPod(resource: Resource, services: Resource[], near: Neighbou
     namespace,
     image: textOf(main, "image"),
     job: kind.endsWith("Job"),
-    hosts: services.flatMap((service) => serviceHosts(service.name, namespace)),
-    env,
-    command: words.map((word) => resolve(word, env, `as in the command of ${name}`)),
+    // A chart that was rendered without a namespace has `default` in its addresses.
+    hosts: services.flatMap((service) => [
+      ...serviceHosts(service.name, namespace),
+      ...(service.unplaced ? serviceHosts(service.name, DEFAULT_NAMESPACE) : []),
+    ]),
+    main: own,
+    hiddenEnv: absent ? unknown(`the password in the Secret ${absent}`) : undefined,
+    env: new Map([...helpers, own].flatMap(({ env }) => [...env])),
+    command: [own, ...helpers].flatMap(({ command }) => command),
     needs: fromSecrets.map((each) => textOf(each, "name")).filter(Boolean),
-    ports: services.flatMap((service) => routesOf(service, declared)).map(({ target }) => target),
+    ports: served,
     address: (port) => addressOf(services, declared, port),
     parts: [],
   };

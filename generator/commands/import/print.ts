@@ -9,6 +9,8 @@ export interface Heading {
   /** The editor's schema is beside the stack. */
   schema: boolean;
   onHost: boolean;
+  /** The Compose file that publishes the ports which the user's files do not. */
+  override: string | undefined;
   needed: Needed[];
   notes: string[];
 }
@@ -19,7 +21,7 @@ const BARE_IN_BLOCK = /^(?!null$)[\w$][\w./@:${}-]*(?<!:)$/i;
 
 /** Printed by hand, so that the file has the layout and the comments that a person would give it. */
 export function printStack({ components, links, readable }: Draft, heading: Heading): string {
-  const { files, schema, onHost, needed, notes } = heading;
+  const { files, schema, onHost, override, needed, notes } = heading;
   const origins = new Map(
     needed.map(({ name, origin, file }) => [
       `\${${name}}`,
@@ -33,6 +35,9 @@ export function printStack({ components, links, readable }: Draft, heading: Head
       comment(`Imported from ${files.join(", ")}. The file is yours to edit.`),
       ...(onHost
         ? [comment("Addresses are the ports that Compose publishes on this machine.")]
+        : []),
+      ...(override
+        ? [comment(`Start Compose with ${override} too, which publishes some of them.`)]
         : []),
       ...when(needed, [
         "# Logins are the files' own, often an administrator's. Give the server new usernames and",

@@ -2,12 +2,15 @@ import { basename } from "node:path";
 import { matchesAny } from "../../../templates/runtime/for-generator.ts";
 import type { Catalog } from "../../pipeline/catalog/catalog.ts";
 import type { ComponentType } from "../../pipeline/catalog/types.ts";
+import { defaultsOf, repositoryOf } from "./image-defaults.ts";
+import { mainOf } from "./server-settings.ts";
 import type { Typed, Workload } from "./workload.ts";
 
 const USUAL_CLIENT = /^\w+-(cli|client)$/;
 
 export function recognise(workload: Workload, catalog: Catalog): Typed {
-  const { name, image, job, ports, command } = workload;
+  const { name, image, job, ports } = workload;
+  const { command } = mainOf(workload);
   const byImage = typeOfImage(image, catalog);
   // A server's image often runs one of its clients, to migrate, seed or back up.
   const isClient = (program: string): boolean =>
@@ -20,16 +23,18 @@ export function recognise(workload: Workload, catalog: Catalog): Typed {
   const usable = Object.values(named?.service?.attributes ?? {}).every((each) => !each.required);
   const type = known ?? (usable ? named : undefined) ?? catalog.find("app");
   if (!type) throw new Error("The catalog has no type app.");
-  return { ...workload, type, guessed: !known && type.category !== "app" };
+  // One image may hold several servers, of which only one speaks the tools' protocol.
+  const { serves_with: words } = defaultsOf({ type, image, name });
+  const serves = command.some(({ value }) => words?.includes(value.replace(/^-+|=true$/g, "")));
+  const other = words && command.length > 0 && !serves ? catalog.find("app") : undefined;
+  return typed(workload, other ?? type, !other && !known && type.category !== "app");
 }
 
-/** The repository alone: no registry port, tag or digest. */
-export function repositoryOf(image: string): string[] {
-  const parts = image.toLowerCase().split("@", 1).join("").split("/");
-  return parts.map((part) => part.split(":", 1).join(""));
+export function typed(workload: Workload, type: ComponentType, guessed: boolean): Typed {
+  return { ...workload, type, guessed, clientPorts: [] };
 }
 
-function typeOfImage(image: string, catalog: Catalog): ComponentType | undefined {
+export function typeOfImage(image: string, catalog: Catalog): ComponentType | undefined {
   const withImage = (name: string): ComponentType | undefined =>
     catalog.index.types.find(({ images }) => images.includes(name));
   const parts = repositoryOf(image);

@@ -1,5 +1,5 @@
 import type { VariableFile } from "../secrets/variable-file.ts";
-import type { Setting } from "./workload.ts";
+import { type Setting, unknown } from "./workload.ts";
 
 /** A variable that the stack cannot do without. */
 export interface Needed {
@@ -14,7 +14,7 @@ export interface Needed {
  * Text that is safe to write into a stack file. Anything else might be read as a variable or a
  * secret.
  */
-const PLAIN = /^[\w.@-]{1,128}$/;
+export const PLAIN = /^[\w.@-]{1,128}$/;
 const USABLE = /^(?!MCP_)[A-Za-z_]\w*(?<!_FILE)$/;
 
 /** Turns settings into attribute values, and keeps the list of variables that they refer to. */
@@ -43,6 +43,18 @@ export class StackVariables {
     }
     this.#values.set(name, reusable || !setting.unknown ? value : undefined);
     return optional ? `\${${name}:-${fallback}}` : `\${${name}}`;
+  }
+
+  /** A reference to a new variable, which nobody has to set. */
+  withDefault(wanted: string, fallback: number): string {
+    return `\${${this.unused(wanted)}:-${fallback}}`;
+  }
+
+  /** Reserves a name that neither the stack nor an env file has. */
+  unused(wanted: string): string {
+    const name = this.#invent(wanted, unknown(""));
+    this.#values.set(name, undefined);
+    return name;
   }
 
   /**

@@ -13,7 +13,25 @@ export interface Setting {
   origin: string;
 }
 
+/** A port that Compose does not publish at a known number, and that an override can. */
+export interface Unpublished {
+  /** The service to publish it on. With `network_mode: service:NAME`, that is not the backend. */
+  service: string;
+  backend: string;
+  port: number;
+  /** The service has replicas, which cannot share one port of the host. */
+  scaled: boolean;
+  /** The service's networks, if all of them are internal. */
+  internalNetworks?: string[];
+}
+
+export interface Container {
+  env: Map<string, Setting>;
+  command: Setting[];
+}
+
 export interface Address {
+  unpublished?: Unpublished;
   host: string;
   port: Setting;
   /** The pod's own port, where a Service translates `port` into another. */
@@ -23,7 +41,7 @@ export interface Address {
 }
 
 /** What a Compose service, a Kubernetes workload and an operator's resource have in common. */
-export interface Workload {
+export interface Workload extends Container {
   name: string;
   namespace?: string;
   image: string;
@@ -33,8 +51,14 @@ export interface Workload {
   job?: boolean;
   /** The host names under which other workloads reach this one. */
   hosts: string[];
-  env: Map<string, Setting>;
-  command: Setting[];
+  /** In a pod, the main container alone. `env` and `command` cover all of its containers. */
+  main?: Container;
+  /** Stands for the variables of a Secret that is not in the files. */
+  hiddenEnv?: Setting;
+  /** The text of a file in the container, if it is mounted from this disk. */
+  fileAt?(path: string): string | undefined;
+  /** Compose's profiles. */
+  profiles?: string[];
   /** The hosts or Secrets of the workloads that this one declares as dependencies. */
   needs: string[];
   /** Secrets that hold its credentials, so that whoever mounts one is its client. */
@@ -51,6 +75,17 @@ export interface Typed extends Omit<Workload, "type"> {
   type: ComponentType;
   /** The type was guessed from the workload's name, because the image was not recognised. */
   guessed: boolean;
+  /** The ports at which its clients address it. */
+  clientPorts: number[];
+  /** The login that a client uses, for a server whose own configuration shows none. */
+  clientLogin?: Login;
+  /** Set for a server outside the files, which clients reach by the URL in their variable `key`. */
+  managed?: { key: string; url: Setting };
+}
+
+export interface Login {
+  username?: Setting;
+  password?: Setting;
 }
 
 export interface Findings {

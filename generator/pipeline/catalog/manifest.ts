@@ -95,6 +95,30 @@ const IMAGE_DEFAULTS = object("What import must know of an image.", {
   own_database: flag("It makes a database named after the account, unless told another."),
   port: whole("Its port, if not the type's.", 1, 65_535),
   port_variable: text("The variable that changes its port."),
+  port_variables: listOf("More variables that change its port.", text("A name.")),
+  port_flags: listOf(
+    "The flags that change its port, each perhaps after a subcommand.",
+    text("A flag."),
+  ),
+  administrator: text("The account that may create accounts, if that is always the same one."),
+  login_variables: listOf(
+    "The variables with its account and its password, in that order.",
+    text("A name."),
+  ),
+  keys_file_flags: listOf(
+    "The flags that name a JSON file with its accessKey and secretKey.",
+    text("A flag."),
+  ),
+  serves_with: listOf(
+    "It is this service only if its command has one of these words or flags.",
+    text("Without dashes."),
+  ),
+  official_tag: text(
+    "A word that the tag of Docker's official image must have for the tools to work.",
+  ),
+  url_variable: text("A client's variable that is taken for this service when its URL is unknown."),
+  advertises: flag("It tells its clients which address to come back to."),
+  listen_flag: text("The flag that gives its listeners."),
   advertise_flag: text("The flag that gives the address which it tells clients to come back to."),
   anonymous_variable: text("The variable that lets anyone in."),
 });

@@ -7,7 +7,7 @@ prefix: ch_
 queries: true
 images: [clickhouse, clickhouse-server]
 image_defaults:
-  clickhouse: { account: default }
+  clickhouse: { account: default, port_flags: [--http_port], port_variable: CLICKHOUSE_HTTP_PORT }
 keywords: [clickhouse, olap, analytics]
 tested_against: >-
   ClickHouse 18.16, with the legacy XML grant and TLS, and a fake for what current versions do

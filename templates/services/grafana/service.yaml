@@ -12,6 +12,7 @@ image_defaults:
     account: admin
     has_password: true
     port_variable: GF_SERVER_HTTP_PORT
+    port_flags: [cfg:server.http_port, cfg:default.server.http_port]
     anonymous_variable: GF_AUTH_ANONYMOUS_ENABLED
 keywords: [grafana, dashboard, panel, annotation, alert]
 tested_against: >-

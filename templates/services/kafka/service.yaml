@@ -39,4 +39,5 @@ steps:
     purpose: see whether consumers keep up.
 
 image_defaults:
-  redpanda: { advertise_flag: --advertise-kafka-addr }
+  kafka: { advertises: true }
+  redpanda: { advertise_flag: --advertise-kafka-addr, listen_flag: --kafka-addr }

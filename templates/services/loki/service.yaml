@@ -6,6 +6,8 @@ port: 3100
 pod_ports: [3100, 8080]
 prefix: loki_
 images: [loki]
+image_defaults:
+  loki: { port_flags: [-server.http-listen-port] }
 keywords: [loki, logql, log]
 tested_against: Only a fake, written from the API reference and source of Loki 3.7.
 

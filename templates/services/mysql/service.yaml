@@ -8,6 +8,8 @@ prefix: mysql_
 queries: true
 images: [mysql, mysql-server, mariadb, percona-server, percona-xtradb-cluster]
 client_programs: [mysql, mysqldump]
+image_defaults:
+  mysql: { administrator: root, port_flags: [-P] }
 keywords: [mysql, mariadb, sql, database]
 tested_against: MySQL 9.6 and MariaDB 10.11, with and without TLS.
 

@@ -8,7 +8,12 @@ queries: true
 images: [postgres, postgresql, postgis, pgvector, timescaledb, timescaledb-ha]
 client_programs: [psql, pg_dump, pg_dumpall, pg_restore, pg_isready]
 image_defaults:
-  postgres: { account: postgres, own_database: true, port_variable: PGPORT }
+  postgres:
+    account: postgres
+    own_database: true
+    port_variable: PGPORT
+    port_flags: [-p, port, -cport]
+    url_variable: DATABASE_URL
 keywords: [postgres, postgresql, sql, database]
 tested_against: PostgreSQL 15, 17 and 18, and 15 behind PgBouncer in transaction mode.
 

@@ -6,7 +6,11 @@ port: 15672
 prefix: rmq_
 images: [rabbitmq]
 image_defaults:
-  rabbitmq: { account: guest, has_password: true }
+  rabbitmq:
+    account: guest
+    has_password: true
+    official_tag: management
+    port_variable: RABBITMQ_MANAGEMENT_PORT_NUMBER
 keywords: [rabbitmq, amqp, queue]
 tested_against: RabbitMQ 4.2 with the management plugin, over TLS and under a path prefix, and compared with rabbitmqctl.
 

@@ -8,8 +8,16 @@ prefix: s3_
 images: [minio, seaweedfs]
 client_programs: [mc]
 image_defaults:
-  minio: { account: minioadmin, has_password: true }
-  seaweedfs: { port: 8333 }
+  minio:
+    account: minioadmin
+    has_password: true
+    port_variables: [MINIO_ADDRESS, MINIO_API_PORT_NUMBER]
+  seaweedfs:
+    port: 8333
+    port_flags: [-s3.port, s3 -port]
+    serves_with: [s3, mini]
+    login_variables: [AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY]
+    keys_file_flags: [-s3.config, s3 -config]
 keywords: [s3, bucket]
 tested_against: >-
   SeaweedFS 4.18, with the grant as a managed policy and TLS, and compared with curl. Ceph's object

@@ -6,6 +6,8 @@ protocol: tcp
 port: 6379
 prefix: valkey_
 images: [valkey, redis, redis-stack, redis-stack-server, keydb]
+image_defaults:
+  valkey: { administrator: default }
 keywords: [valkey, redis, cache]
 tested_against: Valkey 9.1, with ACLs and TLS, and compared with valkey-cli.
 
