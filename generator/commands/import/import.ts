@@ -134,9 +134,11 @@ export async function importStack(options: ImportOptions): Promise<ImportReport>
 
 /** The ports that earlier imports chose, so that two projects of one repository can run together. */
 function portsOfOtherStacks({ allStacks }: Project): number[] {
-  return allStacks.flatMap(({ source }) =>
-    [...source.text.matchAll(/_HOST_PORT\w*:-(\d+)/g)].map(([, port]) => Number(port)),
-  );
+  const components = allStacks.flatMap((stack) => [...stack.components.values()]);
+  return components.flatMap(({ attributes }) => {
+    const port = /_HOST_PORT\w*:-(\d+)/.exec(`${attributes.port} ${attributes.url}`)?.[1];
+    return port ? Number(port) : [];
+  });
 }
 
 function freeFile({ root, plans }: Project, name: string): string {

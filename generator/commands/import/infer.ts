@@ -5,7 +5,14 @@ import type { Catalog } from "../../pipeline/catalog/catalog.ts";
 import { isAddressKey, type Mention, mentionsIn } from "./addresses.ts";
 import { keysOf } from "./logins.ts";
 import { managedServers } from "./managed.ts";
-import { addMentionedPart, addOwnParts, addPart, numbersUsedBy, partsNamedBy } from "./parts.ts";
+import {
+  addMentionedPart,
+  addOwnParts,
+  addPart,
+  hasBucketForHost,
+  numbersUsedBy,
+  partsNamedBy,
+} from "./parts.ts";
 import { literal, type Setting, type Typed, unknown } from "./workload.ts";
 
 export interface Connection {
@@ -83,9 +90,8 @@ function connectionsOf(
         learnFromClient(to, from, mention, setting);
       }
       const { host, port, scheme = "" } = mention;
-      // Such a URL has a bucket in place of a host.
-      const isBucket = /^s\d[an]?$/.test(scheme) && !port;
-      const remote = !LOCAL.test(host) && !isIP(host) && (port || scheme) && !isBucket;
+      const remote =
+        !LOCAL.test(host) && !isIP(host) && (port || scheme) && !hasBucketForHost(mention);
       if (!to && remote && isAddressKey(key)) strangers.add(key);
     }
   }

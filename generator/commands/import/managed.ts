@@ -17,7 +17,7 @@ export function managedServers(
   catalog: Catalog,
   isInFiles: (from: Typed, host: string) => boolean,
 ): Map<Setting, Typed> {
-  const types = catalog.index.types.filter(({ service }) => service?.attributes.url?.secret);
+  const types = catalog.index.types.filter(({ service }) => service?.attributes.url?.gives_address);
   const categories = new Set(all.map(({ type }) => type.category));
   const byUrl = new Map<string, Typed>();
   const servers = new Map<Setting, Typed>();

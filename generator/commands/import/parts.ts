@@ -18,14 +18,19 @@ const KEYS: Record<string, RegExp> = {
   keyspace: /_KEY_?PREFIX$/i,
 };
 
+/** The schemes of a URL such as `s3://invoices/2025`, which has a bucket in place of a host. */
+const BUCKET_SCHEME = "s3[an]?";
+const BUCKET_URL = new RegExp(`(?:^|\\s)${BUCKET_SCHEME}://([\\w.-]+)(?=[/?\\s]|$)`, "g");
+
 /** For each kind of sub-component, the pattern of a setup command that creates one. */
 const COMMANDS: Record<string, RegExp> = {
   topic: /--topic (\S+)/g,
-  bucket: /\bmb (?:-\S+ ){0,4}(?:s3:\/\/|[\w-]+\/)([\w.-]+)/g,
+  bucket: new RegExp(`\\bmb (?:-\\S+ ){0,4}(?:${BUCKET_SCHEME}://|[\\w-]+/)([\\w.-]+)`, "g"),
 };
 
-/** A URL such as `s3://invoices/2025`, which has a bucket in place of a host. */
-const BUCKET_URL = /(?:^|\s)s3[an]?:\/\/([\w.-]+)(?=[/?\s]|$)/g;
+export function hasBucketForHost({ scheme = "", port }: Mention): boolean {
+  return !port && new RegExp(`^${BUCKET_SCHEME}$`).test(scheme);
+}
 
 /**
  * Adds a sub-component and returns the owner's entry for it. Undefined if the type does not allow

@@ -32,10 +32,10 @@ it.each([
   ["6000-6002:5431-5433", "127.0.0.1", 6001],
   ["${BIND:-127.0.0.2:15432}:5432", "127.0.0.2", 15432],
   ["${PG_PORT}:5432", "127.0.0.1", "${PG_PORT}"],
-  ["5432", "127.0.0.1", "${DB_HOST_PORT}"],
-  ["127.0.0.1::5432", "127.0.0.1", "${DB_HOST_PORT}"],
-  ["6000-6002:5432", "127.0.0.1", "${DB_HOST_PORT}"],
-  ["15432:5432/udp", "127.0.0.1", "${DB_HOST_PORT}"],
+  ["5432", "127.0.0.1", "${DB_HOST_PORT:-15432}"],
+  ["127.0.0.1::5432", "127.0.0.1", "${DB_HOST_PORT:-15432}"],
+  ["6000-6002:5432", "127.0.0.1", "${DB_HOST_PORT:-15432}"],
+  ["15432:5432/udp", "127.0.0.1", "${DB_HOST_PORT:-15432}"],
 ])("reads the port %s", async (mapping, host, port) => {
   const { components } = await fromCompose({ db: { image: "postgres", ports: [mapping] } });
   expect(components.db.attributes).toMatchObject({ host, port });
@@ -154,11 +154,11 @@ it("lists what it could not place or had to guess", async () => {
   const services = {
     app: { image: "${IMAGE}", env_file: "gone.env", environment: { PAY_URL: "https://pay.test" } },
     redis: { build: ".", depends_on: ["app"] },
-    kafka: { image: "kafka", environment: { KAFKA_ADVERTISED_LISTENERS: "A://kafka:9092" } },
+    kafka: { image: "kafka", environment: { KAFKA_ADVERTISED_LISTENERS: "SASL_SSL://kafka:9092" } },
   };
   const { notes } = await fromCompose(services, { "compose.override.yaml": "" });
   const expected = [
-    "override.yaml was not read",
+    "override.yaml was read too",
     "app has no image",
     "gone.env of app does not exist",
     "outside the files in PAY_URL",

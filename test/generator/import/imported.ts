@@ -3,12 +3,17 @@ import { importStack } from "../../../generator/commands/import/import.ts";
 import { createRepo } from "../../support/repo.ts";
 
 /** Imports the named files, by default the first, as the stack `s`. */
-export async function imported(files, names = Object.keys(files).slice(0, 1)) {
+export async function imported(files, names = Object.keys(files).slice(0, 1), options = {}) {
   const repo = createRepo(files);
-  const report = await importStack({ root: repo.root, files: names.map(repo.path), name: "s" });
+  const report = await importStack({
+    root: repo.root,
+    files: names.map(repo.path),
+    name: "s",
+    ...options,
+  });
   const text = repo.read("stacks/s.yaml");
   const { components, links } = parse(text);
-  return { ...report, text, components, links: links.map(({ from, to }) => `${from} ${to}`) };
+  return { ...report, repo, text, components, links: links.map(({ from, to }) => `${from} ${to}`) };
 }
 
 export function fromCompose(services, others = {}) {

@@ -19,6 +19,7 @@ const READABLE = {
 
 const repo = createRepo();
 const readable = {};
+const variables = [];
 
 beforeAll(async () => {
   for (const kind of ["compose", "k8s"]) {
@@ -26,12 +27,17 @@ beforeAll(async () => {
     for (const name of readdirSync(folder).filter((each) => each.endsWith(".yaml"))) {
       const report = await importStack({ root: repo.root, files: [join(folder, name)] });
       readable[report.stack] = report.readable.join(" ");
+      variables.push(...report.variables.map(({ name }) => name));
     }
   }
 });
 
 it("finds the services, databases, topics and buckets of real projects", () => {
   expect(readable).toEqual(READABLE);
+});
+
+it("leaves no port for the user to look up", () => {
+  expect(variables.filter((name) => name.includes("PORT") && name.includes("HOST"))).toEqual([]);
 });
 
 it("logs in to Strimzi as its user, over TLS", () => {
