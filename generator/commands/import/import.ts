@@ -102,8 +102,10 @@ export async function importStack(options: ImportOptions): Promise<ImportReport>
 
   const { diagnostics } = source;
   const envFile = needed.find((each) => each.file)?.file ?? sources.envFiles.at(-1)?.file;
-  const call = onHost ? firstCall(plan, needed, envFile) : undefined;
-  const backends = [...draft.backends];
+  // A managed server may be production, so it is the last choice for a first call and an account.
+  const backends = sortedBy([...draft.backends], ([, each]) => (each.managed ? "b" : "a"));
+  const managed = backends.flatMap(([name, each]) => (each.managed ? name : []));
+  const call = onHost ? firstCall(plan, unsetIn(needed, envFile), managed) : undefined;
   const services = backends.flatMap(([, each]) =>
     each.managed || each.namespace ? [] : each.name,
   );
@@ -160,25 +162,33 @@ function freeFile({ root, plans }: Project, name: string): string {
   throw failure(`The name ${name} is taken.`, fix, namesake?.stack.source.file ?? file);
 }
 
+function unsetIn(needed: Needed[], envFile: string | undefined): Set<string> {
+  return new Set(needed.filter(({ file }) => !file || file !== envFile).map(({ name }) => name));
+}
+
 /** A tool that needs no input, of a component whose variables are set if there is one. */
 function firstCall(
   { services, variables }: Plan,
-  needed: Needed[],
-  envFile: string | undefined,
+  unset: Set<string>,
+  managed: string[],
 ): Call | undefined {
-  const unset = new Set(
-    needed.filter(({ file }) => !file || file !== envFile).map(({ name }) => name),
-  );
   const waiting = new Set(variables.filter(({ name }) => unset.has(name)).map((v) => v.component));
   const candidates = services.flatMap(({ type, instances, tools }) => {
-    const names = instances.map(({ component }) => component.name);
+    const all = instances.map(({ component }) => component.name);
+    const local = all.filter((name) => !managed.includes(name));
+    const names = local.length > 0 ? local : all;
     const ready = names.find((name) => !waiting.has(name));
     return tools.flatMap(({ listed: { name, inputSchema } }) => {
       const { required = [] } = inputSchema;
       if (required.some((each) => each !== "instance")) return [];
       const component = ready ?? names[0] ?? "";
       const call = { component, tool: name, ...(required.length > 0 && { instance: component }) };
-      const merits = [ready !== undefined, type.category === "database", name.includes("_list_")];
+      const merits = [
+        local.length > 0,
+        ready !== undefined,
+        type.category === "database",
+        name.includes("_list_"),
+      ];
       return [{ call, rank: merits.map((merit) => (merit ? "a" : "b")).join("") }];
     });
   });

@@ -36,8 +36,10 @@ it("finds the services, databases, topics and buckets of real projects", () => {
   expect(readable).toEqual(READABLE);
 });
 
-it("leaves no port for the user to look up", () => {
-  expect(variables.filter((name) => name.includes("PORT") && name.includes("HOST"))).toEqual([]);
+it("leaves only the port of a service with replicas for the user to look up", () => {
+  expect(variables.filter((name) => name.endsWith("_HOST_PORT"))).toEqual([
+    "LOKI_MONOLITHIC_HOST_PORT",
+  ]);
 });
 
 it("logs in to Strimzi as its user, over TLS", () => {

@@ -183,3 +183,10 @@ it.each([
     { name: "GRANT_X_PASSWORD", origin: expect.stringContaining(password) },
   ]);
 });
+
+it("suggests a first call on a local server rather than a managed one", async () => {
+  const app = client({ DATABASE_URL: "${DATABASE_URL}" });
+  const env = { ".env": "DATABASE_URL=postgres://u:p@db.example.com/shop" };
+  const { example, accounts } = await fromCompose({ app, cache: { image: "redis" } }, env);
+  expect([example.component, accounts[0].component]).toEqual(["cache", "cache"]);
+});
