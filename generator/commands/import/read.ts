@@ -69,6 +69,9 @@ export async function readSources(
   const notes = [
     ...ignored.map(({ file }) => `${file} is neither a Compose file nor a manifest.`),
     ...ofInputs,
+    ...(files.length === 1 && variables.expand("$COMPOSE_FILE")
+      ? ["COMPOSE_FILE in the env file was not followed. Name each of its files, in its order."]
+      : []),
     ...found.flatMap((each) => each.notes),
   ];
   const project = composed.flatMap(({ trees }) =>

@@ -126,3 +126,8 @@ it("gives a broker that only containers can reach one more listener", async () =
     "IN:PLAINTEXT,GENSTACK:PLAINTEXT",
   ]);
 });
+
+it("says that it does not follow COMPOSE_FILE", async () => {
+  const { notes } = await fromCompose({ db }, { ".env": "COMPOSE_FILE=compose.yaml:dev.yaml" });
+  expect(notes).toEqual([expect.stringContaining("COMPOSE_FILE")]);
+});
