@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, relative, resolve } from "node:path";
 import {
   type Diagnostic,
   failure,
@@ -17,21 +17,25 @@ import { readStack } from "../../pipeline/stack/read.ts";
 import { STACK_NAME } from "../../pipeline/stack/schema.ts";
 import { dnsName } from "../../pipeline/stack/stack.ts";
 import { look } from "../../pipeline/write/disk.ts";
+import { composeCommand } from "./compose-command.ts";
+import { planOverride } from "./compose-override.ts";
+import { Publisher } from "./compose-publish.ts";
 import { draftStack, namer } from "./draft.ts";
 import { inferConnections } from "./infer.ts";
+import { STDIN } from "./inputs.ts";
+import { type OwnAccount, ownAccount } from "./own-account.ts";
 import { printStack } from "./print.ts";
-import { readSources } from "./read.ts";
+import { readSources, type SourceOptions } from "./read.ts";
 import { recognise } from "./recognise.ts";
 import { type Needed, StackVariables } from "./stack-variables.ts";
 
-export interface ImportOptions {
+export interface ImportOptions extends SourceOptions {
   root?: string;
-  files: string[];
   name?: string;
-  envFile?: string[];
 }
 
 interface Call {
+  component: string;
   tool: string;
   instance?: string;
 }
@@ -49,6 +53,10 @@ export interface ImportReport {
   variables: Needed[];
   /** A first call, where the server can run on this machine. */
   example?: Call & { envFile?: string };
+  /** The Compose file that publishes the backends' ports, and the words of the command to use it. */
+  override?: { file: string; command: string[] };
+  /** For each backend whose accounts `grant` manages, the way to one that only agents use. */
+  accounts: OwnAccount[];
   diagnostics: Diagnostic[];
 }
 
@@ -56,25 +64,31 @@ export interface ImportReport {
 export async function importStack(options: ImportOptions): Promise<ImportReport> {
   const project = await inspectProject({ root: options.root });
   const { root, catalog, rules } = project;
-  const sources = await readSources(options.files, options.envFile ?? []);
+  const sources = await readSources(options, project);
   const stack = options.name ?? namer([])(sources.name);
   const file = freeFile(project, stack);
 
   const found = [...sources.notes];
   const workloads = sources.workloads.map((workload) => recognise(workload, catalog));
   const variables = new StackVariables(sources.envFiles);
-  const draft = draftStack(
-    workloads,
-    inferConnections(workloads, catalog, found),
-    variables,
-    found,
-  );
+  const publisher = new Publisher([...sources.hostPorts, ...portsOfOtherStacks(project)]);
+  const connections = inferConnections(workloads, catalog, found);
+  const draft = draftStack(workloads, connections, { variables, publisher, notes: found });
+  const { publications } = publisher;
+  const override = publications.length > 0 ? planOverride(root, stack, publications) : undefined;
+  if (override && sources.composeFiles.includes(STDIN)) {
+    found.push("The docker compose command reads standard input. Pipe the same text into it.");
+  }
+  const onHost = sources.composeFiles.length > 0;
   const notes = [...new Set(found)];
   const { needed } = variables;
   const text = printStack(draft, {
-    files: sources.files.map((path) => basename(path)),
+    files: sources.files.map((path) =>
+      path === STDIN ? "standard input" : basename(resolve(path)),
+    ),
     schema: existsSync(join(root, SCHEMA_FILE)),
-    onHost: sources.compose,
+    onHost,
+    override: override?.file,
     needed,
     notes,
   });
@@ -82,10 +96,22 @@ export async function importStack(options: ImportOptions): Promise<ImportReport>
   const plan = planStack(readStack(root, source, catalog), rules);
   mkdirSync(join(root, STACKS), { recursive: true });
   writeFileSync(join(root, file), text, { flag: "wx" });
+  if (override && !override.exists) {
+    writeFileSync(join(root, override.file), override.text, { flag: "wx" });
+  }
 
   const { diagnostics } = source;
-  const call = sources.compose ? firstCall(plan, needed) : undefined;
   const envFile = needed.find((each) => each.file)?.file ?? sources.envFiles.at(-1)?.file;
+  // A managed server may be production, so it is the last choice for a first call and an account.
+  const backends = sortedBy([...draft.backends], ([, each]) => (each.managed ? "b" : "a"));
+  const managed = backends.flatMap(([name, each]) => (each.managed ? name : []));
+  const call = onHost ? firstCall(plan, unsetIn(needed, envFile), managed) : undefined;
+  const services = backends.flatMap(([, each]) =>
+    each.managed || each.namespace ? [] : each.name,
+  );
+  const accounts = backends
+    .filter(([, { type }]) => type.service?.administered && type.service.attributes.username)
+    .map(([name, workload]) => ownAccount(stack, name, workload, variables));
   return {
     ok: !hasErrors(diagnostics),
     stack,
@@ -95,8 +121,26 @@ export async function importStack(options: ImportOptions): Promise<ImportReport>
     notes,
     variables: needed,
     ...(call && { example: { ...call, envFile } }),
+    ...(override && {
+      override: {
+        file: override.file,
+        command: composeCommand(sources, relative(".", join(root, override.file)), [
+          ...new Set(services),
+        ]),
+      },
+    }),
+    accounts,
     diagnostics,
   };
+}
+
+/** The ports that earlier imports chose, so that two projects of one repository can run together. */
+function portsOfOtherStacks({ allStacks }: Project): number[] {
+  const components = allStacks.flatMap((stack) => [...stack.components.values()]);
+  return components.flatMap(({ attributes }) => {
+    const port = /_HOST_PORT\w*:-(\d+)/.exec(`${attributes.port} ${attributes.url}`)?.[1];
+    return port ? Number(port) : [];
+  });
 }
 
 function freeFile({ root, plans }: Project, name: string): string {
@@ -118,18 +162,33 @@ function freeFile({ root, plans }: Project, name: string): string {
   throw failure(`The name ${name} is taken.`, fix, namesake?.stack.source.file ?? file);
 }
 
+function unsetIn(needed: Needed[], envFile: string | undefined): Set<string> {
+  return new Set(needed.filter(({ file }) => !file || file !== envFile).map(({ name }) => name));
+}
+
 /** A tool that needs no input, of a component whose variables are set if there is one. */
-function firstCall({ services, variables }: Plan, needed: Needed[]): Call | undefined {
-  const unset = new Set(needed.filter(({ file }) => !file).map(({ name }) => name));
+function firstCall(
+  { services, variables }: Plan,
+  unset: Set<string>,
+  managed: string[],
+): Call | undefined {
   const waiting = new Set(variables.filter(({ name }) => unset.has(name)).map((v) => v.component));
   const candidates = services.flatMap(({ type, instances, tools }) => {
-    const names = instances.map(({ component }) => component.name);
+    const all = instances.map(({ component }) => component.name);
+    const local = all.filter((name) => !managed.includes(name));
+    const names = local.length > 0 ? local : all;
     const ready = names.find((name) => !waiting.has(name));
     return tools.flatMap(({ listed: { name, inputSchema } }) => {
       const { required = [] } = inputSchema;
       if (required.some((each) => each !== "instance")) return [];
-      const call = { tool: name, ...(required.length > 0 && { instance: ready ?? names[0] }) };
-      const merits = [ready !== undefined, type.category === "database", name.includes("_list_")];
+      const component = ready ?? names[0] ?? "";
+      const call = { component, tool: name, ...(required.length > 0 && { instance: component }) };
+      const merits = [
+        local.length > 0,
+        ready !== undefined,
+        type.category === "database",
+        name.includes("_list_"),
+      ];
       return [{ call, rank: merits.map((merit) => (merit ? "a" : "b")).join("") }];
     });
   });
