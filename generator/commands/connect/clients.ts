@@ -10,7 +10,14 @@ export interface Client {
   title: string;
   /** The key under which the client's configuration lists servers. */
   section: string;
-  place: string;
+  /** The file that a team commits, from the project's folder. Unset if the client has none. */
+  projectFile?: string;
+  /** Where the configuration goes if there is no `projectFile`. */
+  place?: string;
+  /** How an argument names the project's folder. Unset if only the working directory does. */
+  projectFolder?: string;
+  /** The client starts servers where it was started itself, which may be below the project's folder. */
+  startsAnywhere?: true;
   /** Whether each server entry must name its transport in `type`. */
   typed: boolean;
   /** Whether the client can sign in to a URL with OAuth from its configuration alone. */
@@ -25,7 +32,8 @@ export const CLIENTS = {
   "claude-code": {
     title: "Claude Code",
     section: "mcpServers",
-    place: ".mcp.json in the project's folder",
+    projectFile: ".mcp.json",
+    startsAnywhere: true,
     typed: true,
     signsIn: true,
     // With no default, an unset variable would reach the backend as the text of its reference.
@@ -41,7 +49,8 @@ export const CLIENTS = {
   cursor: {
     title: "Cursor",
     section: "mcpServers",
-    place: ".cursor/mcp.json in the project's folder, or ~/.cursor/mcp.json",
+    projectFile: ".cursor/mcp.json",
+    projectFolder: "${workspaceFolder}",
     typed: false,
     signsIn: true,
     refer: ({ name }) => `\${env:${name}}`,
@@ -49,7 +58,8 @@ export const CLIENTS = {
   vscode: {
     title: "VS Code",
     section: "servers",
-    place: ".vscode/mcp.json in the project's folder",
+    projectFile: ".vscode/mcp.json",
+    projectFolder: "${workspaceFolder}",
     typed: true,
     signsIn: true,
     refer: ({ name, required }) => `\${${required ? "input" : "env"}:${name}}`,
@@ -58,7 +68,7 @@ export const CLIENTS = {
   zed: {
     title: "Zed",
     section: "context_servers",
-    place: "Zed's settings.json (zed: open settings file)",
+    projectFile: ".zed/settings.json",
     typed: false,
     signsIn: true,
   },

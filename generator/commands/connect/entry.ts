@@ -1,52 +1,51 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { PACKAGE_ROOT } from "../../foundation/package-root.ts";
 import { groupBy } from "../../foundation/sorting.ts";
 import type { Plan } from "../../pipeline/plan/types.ts";
 import { variableName } from "../../pipeline/stack/stack.ts";
 import type { Client, Input } from "./clients.ts";
+import type { Launcher } from "./launcher.ts";
 
 /** A stdio-to-HTTP bridge, for clients that would otherwise need the key in their configuration. */
 const BRIDGE = "mcp-remote@0.15.1";
 
 /** One server in a client's configuration. */
 export interface Entry {
-  server: object;
+  server: Record<string, unknown>;
   /** What `server` refers to. */
   inputs: Input[];
   notes: string[];
 }
 
-/** Runs this copy of gen-stack by its full path, since a desktop program has no shell's PATH. */
-export function stdioEntry(client: Client, { stack, variables }: Plan): Entry {
+/** The variables that a stack's server reads on stdio. */
+export function inputsOf({ variables }: Plan): Input[] {
   const read = variables.filter(({ httpOnly }) => !httpOnly);
-  const inputs = [...groupBy(read, ({ name }) => name)].map(([name, uses]) => ({
+  return [...groupBy(read, ({ name }) => name)].map(([name, uses]) => ({
     name,
     description: uses.map(({ component, attribute }) => `${component} ${attribute}`).join(", "),
     secret: uses.some(({ secret }) => secret),
     required: uses.some(({ fallback }) => fallback === undefined),
   }));
-  const cli = join(PACKAGE_ROOT, "dist/cli.js");
-  // Without `--`, Node treats `--env-file` as its own flag, even after the script's name.
-  const args = ["--", cli, "--root", stack.root, "serve", stack.name];
-  const server = { ...(client.typed && { type: "stdio" }), command: process.execPath, args };
-  const notes = [
-    /[\\/]_npx[\\/]/.test(cli)
-      ? "It runs gen-stack from npx's cache, which npm may clear. Install it for a lasting path."
-      : "Its paths are this machine's.",
-  ];
-  if (inputs.length === 0) return { server, inputs, notes };
+}
+
+/** Runs `gen-stack serve`, with the variables from `envFile` or else from the client. */
+export function stdioEntry(
+  client: Client,
+  plan: Plan,
+  launcher: Launcher,
+  envFile: string | undefined,
+): Entry {
+  const { command, pathTo, notes } = launcher;
+  const args = [...launcher.args, "--root", pathTo(plan.stack.root), "serve", plan.stack.name];
+  const server = { ...(client.typed && { type: "stdio" }), command, args };
+  // The environment wins over the file, so even an empty reference would hide the file's value.
+  if (envFile !== undefined)
+    return { server: { ...server, args: [...args, "-e", pathTo(envFile)] }, inputs: [], notes };
+  const inputs = inputsOf(plan);
   const { refer } = client;
-  if (refer) {
-    const env = Object.fromEntries(inputs.map((input) => [input.name, refer(input, "env")]));
-    return { server: { ...server, env }, inputs, notes };
-  }
-  const file = join(stack.root, ".env");
-  return {
-    server: { ...server, args: [...args, "--env-file", file] },
-    inputs: [],
-    notes: [...notes, `Put the variables of generated/${stack.name}/.env.example in ${file}.`],
-  };
+  if (!refer || inputs.length === 0) return { server, inputs, notes };
+  const env = Object.fromEntries(inputs.map((input) => [input.name, refer(input, "env")]));
+  return { server: { ...server, env }, inputs, notes };
 }
 
 export function urlEntry(client: Client, plan: Plan, url: URL): Entry {
@@ -73,6 +72,7 @@ export function urlEntry(client: Client, plan: Plan, url: URL): Entry {
   if (headers.length > 0) {
     args.push("--header-file", file);
     notes.push(
+      "The header file's path is this machine's, so do not commit the entry.",
       `Write this to ${file}, readable only by you:`,
       ...headers.map(({ name, lead, input }) => `  ${name}: ${lead}<${input.description}>`),
     );

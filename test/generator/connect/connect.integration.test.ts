@@ -1,29 +1,36 @@
+import { mkdirSync, renameSync, symlinkSync } from "node:fs";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
 import { beforeAll, expect, it, onTestFinished } from "vitest";
 import { connectClient } from "../../../generator/commands/connect/connect.ts";
+import { PACKAGE_ROOT } from "../../../generator/foundation/package-root.ts";
 import { generate } from "../../../generator/index.ts";
 import { startFakeHttp } from "../../support/fake-http.ts";
-import { createRepo } from "../../support/repo.ts";
+import { git } from "../../support/git.ts";
+import { createRepo, tempFolder } from "../../support/repo.ts";
 import { fromMcp } from "../../support/stacks.ts";
 
 const SERVED = "https://mcp.example.com/mcp";
 const TOKEN = "metrics-t0ken";
 
-function repoWith(server = {}) {
+function repoWith(server = {}, root = undefined) {
   const attributes = { url: "${M_URL}", token: "${M_TOKEN}", tenant: "${M_TENANT:-main}" };
   const components = {
     mcp: { type: "mcp", attributes: server },
     m: { type: "prometheus", attributes },
     other: { type: "valkey", attributes: { password: "${UNLINKED}" } },
   };
-  return createRepo({
-    "stacks/s.yaml": { domain: "example.com", components, links: fromMcp("m") },
-  });
+  return createRepo(
+    {
+      "stacks/s.yaml": { domain: "example.com", components, links: fromMcp("m") },
+    },
+    root,
+  );
 }
 
 const repo = repoWith({ api_keys: { ci: { key: "${CI_KEY}" } } });
-const connect = (client, url, { root } = repo) => connectClient({ root, stack: "s", client, url });
+const connect = (client, url, { root } = repo) =>
+  connectClient({ root, stack: "s", client, url, envFile: false });
 let backend;
 
 beforeAll(async () => {
@@ -40,7 +47,10 @@ it.each([
   ["zed", "context_servers"],
 ])("gives %s a command that logs in to the backend, from any folder", async (name, key, form) => {
   const values = { M_URL: backend.url, M_TOKEN: TOKEN };
-  const { stdout, stderr } = await repo.cli(["connect", "s", "--client", name], { env: values });
+  const flags = form ? ["--no-env-file"] : [];
+  const { stdout, stderr } = await repo.cli(["connect", "s", "--client", name, ...flags], {
+    env: values,
+  });
   expect(stdout + stderr).not.toMatch(new RegExp(`${TOKEN}|UNLINKED|CI_KEY|"npx"`));
   expect(stderr).toMatch(/Merge this into .*\.json/);
 
@@ -49,22 +59,41 @@ it.each([
     variable,
     text.replace(form, (_reference, source) => values[source] ?? ""),
   ]);
-  const { XDG_CACHE_HOME } = process.env;
-  const server = {
-    command,
-    args,
-    cwd: "/",
-    env: { ...Object.fromEntries(expanded), XDG_CACHE_HOME },
-  };
-  const client = new Client({ name, version: "1" });
-  await client.connect(new StdioClientTransport({ ...server, stderr: "ignore" }));
+  await expectLogin({ command, args, cwd: "/", env: Object.fromEntries(expanded) });
+});
+
+it.each([
+  ["claude-code", ".mcp.json", "ops/agents"],
+  ["cursor", ".cursor/mcp.json", ".."],
+  ["zed", ".zed/settings.json", "."],
+])("writes %s an entry that works in a moved monorepo", async (name, file, startedIn) => {
+  const first = createRepo({ ".env": repo.read(".env") });
+  await git(first.root, ["init", "-q"]);
+  mkdirSync(first.path("ops/node_modules"), { recursive: true });
+  symlinkSync(PACKAGE_ROOT, first.path("ops/node_modules/gen-stack"));
+  const agents = repoWith({}, first.path("ops/agents"));
+  await generate({ root: agents.root });
+  await connectClient({ root: agents.root, stack: "s", client: name, write: true });
+
+  const clone = createRepo({}, `${tempFolder()}/a clone`);
+  renameSync(first.root, clone.root);
+  expect(clone.read(file)).not.toMatch(new RegExp(`"/|npx|${TOKEN}`));
+  const { command, args } = Object.values(clone.json(file))[0].s;
+  const filled = args.map((word) => word.replace("${workspaceFolder}", clone.root));
+  await expectLogin({ command, args: filled, cwd: clone.path(startedIn) });
+});
+
+async function expectLogin(server) {
+  const env = { ...server.env, XDG_CACHE_HOME: process.env.XDG_CACHE_HOME };
+  const client = new Client({ name: "test", version: "1" });
+  await client.connect(new StdioClientTransport({ ...server, env, stderr: "ignore" }));
   onTestFinished(() => client.close());
   backend.requests.length = 0;
   await client.callTool({ name: "prom_label_values", arguments: { label: "job" } });
   expect(backend.requests).toMatchObject([
     { headers: { authorization: `Bearer ${TOKEN}`, "x-scope-orgid": "main" } },
   ]);
-});
+}
 
 it("has VS Code ask for each required variable, and hide the secrets", async () => {
   expect((await connect("vscode")).configuration.inputs).toMatchObject([
