@@ -3,8 +3,16 @@ import type { ServedTool } from "../../pipeline/plan/contribution.ts";
 
 export type Era = "2025" | "2026";
 
+/** Shows a person the write that the server asks about, and resolves to their answer. */
+export type Approver = (question: string) => Promise<boolean>;
+
 export type Target =
-  | { bundle: string; env: Record<string, string>; stderr: "inherit" | ((text: string) => void) }
+  | {
+      bundle: string;
+      env: Record<string, string>;
+      stderr: "inherit" | ((text: string) => void);
+      approve?: Approver;
+    }
   | Remote;
 
 export interface Remote {
@@ -46,7 +54,16 @@ export function connect(era: Era, target: Target): Promise<Session> {
 
 async function connect2025(target: Target): Promise<Session> {
   const { Client } = await import("@modelcontextprotocol/sdk/client/index.js");
-  const client = new Client(IDENTITY);
+  const approve = "url" in target ? undefined : target.approve;
+  const client = new Client(IDENTITY, approve && { capabilities: { elicitation: { form: {} } } });
+  if (approve) {
+    const { ElicitRequestSchema } = await import("@modelcontextprotocol/sdk/types.js");
+    client.setRequestHandler(ElicitRequestSchema, async ({ params }) =>
+      (await approve(params.message))
+        ? { action: "accept", content: { approve: true } }
+        : { action: "decline" },
+    );
+  }
   if ("url" in target) {
     const http = await import("@modelcontextprotocol/sdk/client/streamableHttp.js");
     await client.connect(new http.StreamableHTTPClientTransport(...httpArguments(target)), CONNECT);

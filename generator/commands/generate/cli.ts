@@ -1,13 +1,18 @@
 import { type Command, Option } from "commander";
 import { stepsAsText } from "../../access/diff/format.ts";
 import { addCommand, flagsOf } from "../../cli/command.ts";
-import { annotate, count, finish, paint } from "../../cli/output.ts";
+import { annotate, count, finish } from "../../cli/output.ts";
 import { withProgress } from "../../cli/progress-line.ts";
 import { problem } from "../../foundation/diagnostics/diagnostic.ts";
+import { listChanges, MOST_LINES } from "./change-list.ts";
 import type { GenerateReport } from "./generate.ts";
 
-const DONE = { missing: "created", changed: "updated", stale: "deleted" };
-const COLOUR = { missing: "green", changed: "yellow", stale: "red" } as const;
+interface Flags {
+  check?: boolean;
+  force?: boolean;
+  watch?: boolean;
+  verbose?: boolean;
+}
 
 export function addGenerateCommand(program: Command): void {
   addCommand(program, {
@@ -19,12 +24,14 @@ export function addGenerateCommand(program: Command): void {
   })
     .option("--check", "write nothing; list changed, missing and stale files")
     .option("--force", "discard hand edits, and delete the output when no stack is left")
+    .option("--verbose", "list every file and step, however many there are")
     .addOption(new Option("--watch", "generate again after every change").conflicts("check"))
     .action(async (stacks: string[], _flags, command: Command) => {
-      const flags = flagsOf<{ check?: boolean; force?: boolean; watch?: boolean }>(command);
+      const flags = flagsOf<Flags>(command);
+      const describe = (report: GenerateReport): string[] => describeRun(report, flags);
       if (flags.watch) {
         const { keepGenerating } = await import("./watch-mode.ts");
-        return keepGenerating({ ...flags, stacks }, describeRun);
+        return keepGenerating({ ...flags, stacks }, describe);
       }
       const { generate } = await import("./generate.ts");
       const report = await withProgress((progress) => generate({ ...flags, stacks, progress }));
@@ -34,23 +41,22 @@ export function addGenerateCommand(program: Command): void {
           report.changes.map(({ path, kind }) => problem(`This file is ${kind}.`, fix, path)),
         );
       }
-      finish(report, flags, flags.check ? describeCheck : describeRun);
+      finish(report, flags, describe);
     });
 }
 
-function describeRun({ stacks, changes, steps }: GenerateReport): string[] {
+function describeRun({ ok, stacks, changes, steps }: GenerateReport, flags: Flags): string[] {
+  const files = listChanges(changes, flags);
+  if (!ok) return [...files, "generated/ has drifted from the stacks. Run gen-stack generate."];
   const outcome = changes.length > 0 ? `${count(changes.length, "file")} changed` : "up to date";
+  const shown = flags.verbose ? steps : steps.slice(0, MOST_LINES);
+  const hidden = steps.length - shown.length;
   return [
-    ...changes.map(({ path, kind }) => `${paint(COLOUR[kind], DONE[kind])}  ${path}`),
+    ...files,
     `${count(stacks.length, "stack")}: ${outcome}.`,
-    ...stepsAsText(steps),
-  ];
-}
-
-function describeCheck(report: GenerateReport): string[] {
-  if (report.ok) return describeRun(report);
-  return [
-    ...report.changes.map(({ path, kind }) => `${paint(COLOUR[kind], kind.padEnd(7))}  ${path}`),
-    "generated/ has drifted from the stacks. Run gen-stack generate.",
+    ...stepsAsText(shown),
+    ...(hidden > 0
+      ? [`… and ${count(hidden, "more step")}, which gen-stack diff --base REF lists.`]
+      : []),
   ];
 }

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { isRecord, messageOf } from "../../../templates/runtime/for-generator.ts";
 import { addCommand, ENV_FILE_FLAGS, flagsOf } from "../../cli/command.ts";
-import { say } from "../../cli/output.ts";
+import { finish, say } from "../../cli/output.ts";
 import { usageError } from "../../foundation/diagnostics/diagnostic.ts";
 
 const ENV_FILE = [
@@ -39,21 +39,38 @@ export function addServeCommands(program: Command): void {
     });
 
   addCommand(program, {
-    usage: "call <stack> <tool> [json]",
-    summary: "call one tool and print its result, which is JSON",
+    usage: "call <stack> [tool] [json]",
+    summary: "call one tool and print its result, which is JSON; with no tool, list them",
     example: `gen-stack call shop pg_query '{"sql": "select count(*) from orders"}'`,
     reports: true,
   })
     .option(...ENV_FILE)
-    .action(async (stack: string, tool: string, json = "{}", _flags, command: Command) => {
-      const input = parseArguments(json);
-      const { call } = await import("./call.ts");
-      const { root } = flagsOf(command);
-      const env = await environmentOf(command, stack);
-      const { ok, text } = await call({ root, stack, tool, arguments: input, env });
-      process.exitCode = ok ? 0 : 1;
-      say(text);
-    });
+    .action(
+      async (stack: string, tool: string | undefined, json = "{}", _flags, command: Command) => {
+        if (tool === undefined) return printTools(command, stack);
+        const input = parseArguments(json);
+        const { call } = await import("./call.ts");
+        const { root } = flagsOf(command);
+        const env = await environmentOf(command, stack);
+        const { terminalOptions } = await import("./terminal.ts");
+        const { ok, text } = await call({
+          root,
+          stack,
+          tool,
+          arguments: input,
+          env,
+          ...terminalOptions(env),
+        });
+        process.exitCode = ok ? 0 : 1;
+        say(text);
+      },
+    );
+}
+
+async function printTools(command: Command, stack: string): Promise<void> {
+  const flags = flagsOf(command);
+  const { describeTools, listTools } = await import("./tool-list.ts");
+  finish(await listTools({ root: flags.root, stack }), flags, describeTools);
 }
 
 async function environmentOf(command: Command, stack: string): Promise<NodeJS.ProcessEnv> {
