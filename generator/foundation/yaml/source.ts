@@ -1,6 +1,6 @@
 import { Composer, type CST, LineCounter, Parser } from "yaml";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
-import { maskFrom, maskSecrets } from "../diagnostics/mask.ts";
+import { maskSecrets } from "../diagnostics/mask.ts";
 import { DEEPEST, explainSyntax, findTooDeep, type SyntaxProblem } from "./syntax.ts";
 import { buildTree, type Tree } from "./values.ts";
 
@@ -138,8 +138,11 @@ export class Source {
     const text = this.#line(line);
     const start = this.#lines.lineStarts[line - 1] ?? 0;
     const hidden = this.#secrets.filter((at) => at >= start && at < start + text.length);
-    const visible = hidden.length > 0 ? maskFrom(text, Math.min(...hidden) - start) : text;
+    const source = maskSecrets(
+      text,
+      hidden.map((at) => at - start),
+    );
     const column = Math.max(position.col, 1);
-    return { severity, message, fix, file: this.file, line, column, source: maskSecrets(visible) };
+    return { severity, message, fix, file: this.file, line, column, source };
   }
 }
