@@ -1,5 +1,6 @@
 const SMALLEST_READABLE = 0.75;
 const LARGEST_FIT = 1.3;
+const VIEW_MARGIN = 24;
 const DRAG_PIXELS = 4;
 
 const [main, svg, aside, search] = ["main", "svg", "aside", "input"].map((tag) =>
@@ -50,6 +51,32 @@ function fitting() {
   return Math.min(main.offsetWidth / size.width, main.offsetHeight / size.height, LARGEST_FIT);
 }
 
+/** The smallest rectangle around the boxes, in the drawing's own units. */
+function boundsOf(boxes) {
+  const origin = svg.getBoundingClientRect();
+  const rectangles = boxes.map((box) => box.getBoundingClientRect());
+  const along = (side, start) => rectangles.map((each) => (each[side] - origin[start]) / scale);
+  const left = Math.min(...along("left", "left")) - VIEW_MARGIN;
+  const top = Math.min(...along("top", "top")) - VIEW_MARGIN;
+  const width = Math.max(...along("right", "left")) + VIEW_MARGIN - left;
+  const height = Math.max(...along("bottom", "top")) + VIEW_MARGIN - top;
+  return { left, top, width, height };
+}
+
+/** Opens on all that agents can reach, even if that takes a scale below the readable one. */
+function showReachable() {
+  const reachable = nodes.filter((node) => !node.classList.contains("none"));
+  const readable = Math.max(fitting(), SMALLEST_READABLE);
+  zoom(readable);
+  if (nodes.length === 0) return;
+  const { left, top, width, height } = boundsOf(reachable.length > 0 ? reachable : [nodes[0]]);
+  zoom(Math.min(readable, main.clientWidth / width, main.clientHeight / height));
+  main.scrollTo(
+    (left + width / 2) * scale - main.clientWidth / 2,
+    (top + height / 2) * scale - main.clientHeight / 2,
+  );
+}
+
 const nameAt = ({ target }) => target.closest("[data-name]")?.dataset.name;
 
 document.addEventListener("click", (event) => {
@@ -80,5 +107,4 @@ main.addEventListener("pointermove", ({ buttons, pointerType, movementX, movemen
   main.scrollBy(-movementX, -movementY);
 });
 
-zoom(Math.max(fitting(), SMALLEST_READABLE));
-main.scrollTo(0, (main.scrollHeight - main.clientHeight) / 2);
+showReachable();

@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, it, onTestFinished } from "vitest";
 import { drawGraph } from "../../../generator/commands/graph/graph.ts";
 import { launchChromium } from "../../support/browser.ts";
 import { createRepo } from "../../support/repo.ts";
-import { shop } from "../../support/stacks.ts";
+import { fromMcp, shop } from "../../support/stacks.ts";
 import { changedRepo, HOSTILE, largeStack } from "./stacks.ts";
 
 let browser;
@@ -122,4 +122,26 @@ it("keeps stack text as text", async () => {
 it("opens for a stack with no component", async () => {
   const { page } = await open({ components: {} });
   expect(await page.locator("header").innerText()).toContain("Agents reach 0 of 0 components");
+});
+
+it.each([
+  ["spread over it", undefined],
+  ["at its far end", fromMcp("warehouse")],
+])("opens a large stack with the reachable components in view, %s", async (_where, granted) => {
+  const stack = largeStack();
+  if (granted) stack.links = [...stack.links.filter(({ from }) => from !== "mcp"), ...granted];
+  const { page } = await open(stack);
+  const inView = await page.locator(".node:not(.none)").evaluateAll((nodes) => {
+    const view = nodes[0].closest("main").getBoundingClientRect();
+    return nodes
+      .map((node) => node.getBoundingClientRect())
+      .map(
+        (box) =>
+          box.left >= view.left &&
+          box.right <= view.right &&
+          box.top >= view.top &&
+          box.bottom <= view.bottom,
+      );
+  });
+  expect(new Set(inView)).toEqual(new Set([true]));
 });
