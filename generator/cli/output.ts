@@ -1,5 +1,7 @@
+import { posix } from "node:path";
 import type { Diagnostic } from "../foundation/diagnostics/diagnostic.ts";
 import { formatAnnotation, formatDiagnostic, printable } from "../foundation/diagnostics/format.ts";
+import { portablePath, workTreeOf } from "../foundation/repository-place.ts";
 
 const COLOURS = { red: 31, green: 32, yellow: 33 };
 
@@ -30,10 +32,21 @@ export function printDiagnostics(diagnostics: Diagnostic[]): void {
   annotate(diagnostics);
 }
 
+let annotatedRoot = ".";
+
+/** Names the stack root that diagnostics are about, since GitHub wants paths from the git root. */
+export function annotateUnder(root: string): void {
+  annotatedRoot = root;
+}
+
 /** Writes GitHub annotations to stderr, since stdout may carry JSON and the runner reads both. */
 export function annotate(diagnostics: Diagnostic[]): void {
   if (process.env.GITHUB_ACTIONS !== "true") return;
-  for (const diagnostic of diagnostics) process.stderr.write(`${formatAnnotation(diagnostic)}\n`);
+  const folder = portablePath(workTreeOf(annotatedRoot) ?? annotatedRoot, annotatedRoot);
+  for (const { file, ...rest } of diagnostics) {
+    const path = file && !posix.isAbsolute(file) ? posix.join(folder, file) : file;
+    process.stderr.write(`${formatAnnotation({ ...rest, file: path })}\n`);
+  }
 }
 
 /** Prints a report as JSON or as the lines that `describe` gives, and sets the exit code. */

@@ -19,6 +19,7 @@ import { addServeCommands } from "../commands/serve/cli.ts";
 import { addValidateCommand } from "../commands/validate/cli.ts";
 import { addVerifyCommand } from "../commands/verify/cli.ts";
 import { PACKAGE_ROOT } from "../foundation/package-root.ts";
+import { annotateUnder } from "./output.ts";
 
 export function createProgram(): Command {
   const { version, description } = JSON.parse(
@@ -30,6 +31,7 @@ export function createProgram(): Command {
     .option("--root <dir>", "the folder that holds stacks/ (default: the working directory)")
     .configureHelp({ showGlobalOptions: true })
     .helpCommand(true)
+    .hook("preAction", (command) => annotateUnder(command.opts().root ?? "."))
     .exitOverride();
   addGenerateCommand(program);
   addValidateCommand(program);

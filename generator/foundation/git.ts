@@ -74,6 +74,10 @@ export class Repository {
     return this.#try(["diff", "--quiet", "--no-ext-diff", commit, "--", ...paths]) === undefined;
   }
 
+  tracks(path: string): boolean {
+    return Boolean(this.#try(["ls-files", "--", path]));
+  }
+
   /** The latest commit that changed something outside a folder of the root. */
   lastCommitOutside(folder: string): string | undefined {
     return (

@@ -10,7 +10,7 @@ import { createMachine } from "./workflow/machine.ts";
 
 const KEYS = {
   workflow: ["name", "on", "permissions", "concurrency", "jobs"],
-  job: ["needs", "if", "runs-on", "timeout-minutes", "permissions", "outputs", "steps"],
+  job: ["name", "needs", "if", "runs-on", "timeout-minutes", "permissions", "outputs", "steps"],
   step: ["id", "name", "if", "uses", "with", "env", "shell", "run"],
 };
 const SHELLS = { default: ["-e"], bash: ["--noprofile", "--norc", "-eo", "pipefail"] };

@@ -11,7 +11,7 @@ import { ACCESS_FILE } from "../model.ts";
 import { POLICY_FILE, readPolicy } from "../policy/file.ts";
 import { type Finding, widen } from "./change.ts";
 import { comparePolicy } from "./policy.ts";
-import { PIN_FOLDER, pinHasMoved } from "./since.ts";
+import { pinFolderIn, pinHasMoved } from "./since.ts";
 import { type AccessDiff, type AccessTexts, compareStacks } from "./stacks.ts";
 import { type Step, stepsDue } from "./steps.ts";
 
@@ -36,7 +36,9 @@ export function reviewSince(project: Project, git: Repository, commit: string): 
   }
   const findings = comparePolicyFile(project, git, commit);
   if (pinHasMoved(git, commit)) {
-    findings.push(widen(`gen-stack itself, which builds every server, changes in ${PIN_FOLDER}`));
+    findings.push(
+      widen(`gen-stack itself, which builds every server, changes in ${pinFolderIn(git)}`),
+    );
   }
   const comparison = compareStacks(
     accessTexts(before),

@@ -5,6 +5,7 @@ import {
   warning,
 } from "../../foundation/diagnostics/diagnostic.ts";
 import type { Repository } from "../../foundation/git.ts";
+import { gitHubName } from "../../foundation/repository-place.ts";
 import {
   hasNamelessStack,
   inspectProject,
@@ -15,8 +16,16 @@ import type { Files } from "../../pipeline/render/files.ts";
 import { type Comparison, compareOutput, outputFolders } from "../../pipeline/write/compare.ts";
 import { GENERATED } from "../../pipeline/write/manifest.ts";
 
-/** The folder with the pin of gen-stack that the workflows install. */
-export const PIN_FOLDER = ".github/actions/gen-stack";
+/** The folder with the pin of gen-stack that the workflows of the stack root in `folder` install. */
+export function pinFolderOf(folder: string): string {
+  return `.github/actions/${gitHubName(folder)}`;
+}
+
+/** A subfolder with no pin of its own uses the git root's, as workflows adapted by hand do. */
+export function pinFolderIn(git: Repository): string {
+  const own = pinFolderOf(git.prefix);
+  return git.prefix === "" || git.tracks(`:/${own}`) ? own : pinFolderOf("");
+}
 
 /**
  * Leaves out the stacks that had the same errors at `commit` and have not been touched since. They
@@ -88,5 +97,5 @@ export function driftSince(
 }
 
 export function pinHasMoved(git: Repository, commit: string): boolean {
-  return git.differs(commit, [`:/${PIN_FOLDER}`]);
+  return git.differs(commit, [`:/${pinFolderIn(git)}`]);
 }

@@ -1,6 +1,6 @@
+import { ESCAPERS } from "../../foundation/text/escape.ts";
 import { type GitHub, ONCE } from "./client.ts";
 
-const MARKER = "<!-- gen-stack: access diff -->\n";
 const LONGEST_COMMENT = 65_536;
 
 /** What to tell a reviewer, in at most so many bytes. */
@@ -12,16 +12,18 @@ export interface Message {
 
 export type CommentOutcome = "created" | "updated" | "unchanged" | "none";
 
-/** Keeps one comment up to date. A pull request that never changed access gets none. */
+/** Keeps one comment for each stack root up to date. A pull request that never changed access gets none. */
 export async function keepComment(
   github: GitHub,
   issue_number: number,
   message: Message,
-  { dryRun, outdated }: { dryRun: boolean; outdated: boolean },
+  { dryRun, outdated, prefix }: { dryRun: boolean; outdated: boolean; prefix: string },
 ): Promise<CommentOutcome> {
   const { api, repository } = github;
-  const body = MARKER + message.render(LONGEST_COMMENT - MARKER.length);
-  const own = await findOwn(github, issue_number);
+  const marker = `<!-- gen-stack: access diff${prefix && ` in ${encodeURI(prefix)}`} -->`;
+  const lead = `${marker}\n${prefix && `Stacks in ${ESCAPERS.markdown(prefix)}\n\n`}`;
+  const body = lead + message.render(LONGEST_COMMENT - Buffer.byteLength(lead));
+  const own = await findOwn(github, issue_number, marker);
   if (!own) {
     if (!message.matters) return "none";
     if (!dryRun)
@@ -41,13 +43,14 @@ export async function keepComment(
 async function findOwn(
   { api, repository }: GitHub,
   issue_number: number,
+  marker: string,
 ): Promise<{ id: number; body?: string } | undefined> {
   const all = await api.paginate(api.rest.issues.listComments, {
     ...repository,
     issue_number,
     per_page: 100,
   });
-  const marked = all.filter(({ body }) => body?.startsWith(MARKER.trim()));
+  const marked = all.filter(({ body }) => body?.startsWith(marker));
   const byBot = marked.find(({ user }) => user?.type === "Bot");
   if (byBot || marked.length === 0) return byBot;
   // Only a personal token has a user.

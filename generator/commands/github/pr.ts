@@ -18,9 +18,8 @@ import { GENERATED, MANIFEST, ownedBy, printManifest } from "../../pipeline/writ
 import { type Assessment, assess } from "./assess.ts";
 import { connectGitHub, explainGitHub, refuseOtherForges } from "./client.ts";
 import { type CommentOutcome, keepComment, type Message } from "./comment.ts";
-import { commitEdits, type Edits } from "./commit.ts";
+import { commitEdits, type Edits, parentFor } from "./commit.ts";
 import { type PullRequest, readPullRequest } from "./event.ts";
-import { hasMoved } from "./refs.ts";
 
 const LARGEST_SUMMARY = 1024 * 1024;
 const PERMISSIONS = "contents: write and pull-requests: write";
@@ -125,14 +124,18 @@ async function tellOfFailure(job: Job, error: unknown): Promise<never> {
   throw error;
 }
 
-async function tell({ pull, dryRun }: Job, message: Message): Promise<Told> {
+async function tell({ pull, git, dryRun }: Job, message: Message): Promise<Told> {
   const { env } = process;
   if (env.GITHUB_STEP_SUMMARY && !dryRun)
     appendFileSync(env.GITHUB_STEP_SUMMARY, message.render(LARGEST_SUMMARY));
   try {
     const github = connectGitHub(env);
-    const outdated = !pull.fork && (await hasMoved(github, pull));
-    const comment = await keepComment(github, pull.number, message, { dryRun, outdated });
+    const outdated = !pull.fork && (await parentFor(github, pull, git.prefix)) === undefined;
+    const comment = await keepComment(github, pull.number, message, {
+      dryRun,
+      outdated,
+      prefix: git.prefix,
+    });
     return { comment, outdated, warnings: [] };
   } catch (error) {
     if (!pull.fork) explainGitHub(error, PERMISSIONS);
@@ -163,9 +166,12 @@ async function mend(
   if (dryRun) return { commit: null, diagnostics: [] };
   const commit =
     !outdated &&
-    (await commitEdits(connectGitHub(process.env), pull, editsOf(comparisons, git.prefix)).catch(
-      (error: unknown) => explainGitHub(error, PERMISSIONS),
-    ));
+    (await commitEdits(
+      connectGitHub(process.env),
+      pull,
+      editsOf(comparisons, git.prefix),
+      git.prefix,
+    ).catch((error: unknown) => explainGitHub(error, PERMISSIONS)));
   if (commit) return { commit, diagnostics: [] };
   return {
     commit: null,

@@ -1,7 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { isRecord } from "../../../templates/runtime/for-generator.ts";
-import { PIN_FOLDER } from "../../access/diff/since.ts";
 import { failure } from "../../foundation/diagnostics/diagnostic.ts";
 import { PACKAGE_ROOT } from "../../foundation/package-root.ts";
 import { sortedBy } from "../../foundation/sorting.ts";
@@ -12,17 +11,14 @@ import { editorSchema, SCHEMA_FILE } from "../../pipeline/stack/editor-schema.ts
 import { replaceFile } from "../../pipeline/write/apply.ts";
 import { look } from "../../pipeline/write/disk.ts";
 import { hashOf } from "../../pipeline/write/manifest.ts";
-
-export const ACTION = `${PIN_FOLDER}/action.yml`;
-export const TARBALL = `${PIN_FOLDER}/gen-stack.tgz`;
-/** The hash of each file as `init` or `upgrade` wrote it, by which a later upgrade tells an edit. */
-export const RECORD = ".github/gen-stack.json";
+import { fromRoot, fromTop, type Site } from "./site.ts";
+import { workflowFor } from "./subfolder.ts";
 
 export const PIN_LINE = /^( *SOURCE: ).*$/m;
 /** The manual tells users to put their default branch here, so doing that is no edit. */
 export const BRANCHES_LINE = /^( *branches: ).*$/m;
 
-const WORKFLOWS = ["pr", "publish", "deployed", "grant"].map((name) => `gen-stack-${name}.yml`);
+const WORKFLOWS = ["pr", "publish", "deployed", "grant"];
 
 /** The fingerprints of the files that the first release wrote, which kept no record. */
 const FIRST_RELEASE = [
@@ -37,12 +33,22 @@ export function readTemplate(name: string): string {
   return readFileSync(join(PACKAGE_ROOT, "templates/text/init", name), "utf8");
 }
 
-/** The files that belong to a version of gen-stack, by path. `source` is what the workflows install. */
-export function managedFiles(catalog: Catalog, source = "./gen-stack.tgz"): Map<string, string> {
+/**
+ * The files that belong to a version of gen-stack, by their path from the git root. `source` is
+ * what the workflows install.
+ */
+export function managedFiles(
+  site: Site,
+  catalog: Catalog,
+  source = "./gen-stack.tgz",
+): Map<string, string> {
   return new Map([
-    [SCHEMA_FILE, printJson(editorSchema(catalog))],
-    ...WORKFLOWS.map((name): [string, string] => [`.github/workflows/${name}`, readTemplate(name)]),
-    [ACTION, renderFile("text/init/action.yml.hbs", { source })],
+    [fromTop(site, SCHEMA_FILE), printJson(editorSchema(catalog))],
+    ...WORKFLOWS.map((job): [string, string] => [
+      `.github/workflows/${site.name}-${job}.yml`,
+      workflowFor(site, readTemplate(`gen-stack-${job}.yml`)),
+    ]),
+    [site.action, renderFile("text/init/action.yml.hbs", { source, folder: site.folder })],
   ]);
 }
 
@@ -55,31 +61,40 @@ export function isUnedited(record: Record<string, string>, path: string, text: s
 }
 
 /** A damaged record reads as empty, so its files count as edited and nothing is overwritten. */
-export function readRecord(root: string): Record<string, string> {
-  const entry = look(root, RECORD);
-  let record: unknown;
+export function readRecord(site: Site): Record<string, string> {
+  const { version, root = site.folder, files } = parseRecord(site.top, site.record);
+  const file = fromRoot(site, site.record);
+  if (!isRecord(files)) return {};
+  if (Number(version) > 1)
+    throw failure("A newer gen-stack wrote this file.", "Use that version, or a later one.", file);
+  if (root !== site.folder) {
+    throw failure(
+      `The workflows of ${site.folder} would have the same names as those of ${root}.`,
+      `Rename one of the folders. If ${root} is gone, delete its files under .github.`,
+      file,
+    );
+  }
+  return Object.fromEntries(Object.entries(files).map(([path, hash]) => [path, String(hash)]));
+}
+
+/** The folder of the stack root that a record belongs to. */
+export function recordedFolder(top: string, path: string): string {
+  return String(parseRecord(top, path).root ?? "");
+}
+
+function parseRecord(top: string, path: string): Record<string, unknown> {
+  const entry = look(top, path);
   try {
-    record = entry.kind === "file" ? JSON.parse(entry.text.replace(/^\uFEFF/, "")) : undefined;
+    const record: unknown = entry.kind === "file" && JSON.parse(entry.text.replace(/^\uFEFF/, ""));
+    return isRecord(record) ? record : {};
   } catch {
     return {};
   }
-  if (!isRecord(record) || !isRecord(record.files)) return {};
-  if (Number(record.version) > 1)
-    throw failure(
-      "A newer gen-stack wrote this file.",
-      "Use that version, or a later one.",
-      RECORD,
-    );
-  return Object.fromEntries(
-    Object.entries(record.files).map(([path, hash]) => [path, String(hash)]),
-  );
 }
 
-export function printRecord(files: Record<string, string>): string {
-  return printJson({
-    version: 1,
-    files: Object.fromEntries(sortedBy(Object.entries(files), ([path]) => path)),
-  });
+export function writeRecord({ top, folder, record }: Site, files: Record<string, string>): void {
+  const sorted = Object.fromEntries(sortedBy(Object.entries(files), ([path]) => path));
+  writeInto(top, record, printJson({ version: 1, ...(folder && { root: folder }), files: sorted }));
 }
 
 export function writeInto(root: string, path: string, content: string | Uint8Array): void {

@@ -11,19 +11,18 @@ import { GENERATED, hashOf } from "../../pipeline/write/manifest.ts";
 import { generate } from "../generate/generate.ts";
 import { checkIgnoreRules } from "./ignored.ts";
 import {
-  ACTION,
   BRANCHES_LINE,
   fingerprint,
   isUnedited,
   managedFiles,
   PIN_LINE,
-  printRecord,
-  RECORD,
   readRecord,
-  TARBALL,
   writeInto,
+  writeRecord,
 } from "./managed.ts";
+import { hasStrandedFiles, warnOfSharedNames, warnOfStrandedFiles } from "./neighbours.ts";
 import { installedFrom, packSelf } from "./pinned-source.ts";
+import { fromRoot, type Site, siteOf } from "./site.ts";
 
 interface Outcome {
   path: string;
@@ -40,47 +39,55 @@ export interface UpgradeReport extends Review {
 /** Moves a repository to the gen-stack that is running. If a stack has errors, nothing is written. */
 export async function upgrade(options: { root?: string }): Promise<UpgradeReport> {
   const { root, catalog } = await loadProject(options, true);
-  const action = look(root, ACTION);
-  if (action.kind !== "file" || !PIN_LINE.test(action.text)) {
+  const site = siteOf(root);
+  const action = look(site.top, site.action);
+  const isPinned = action.kind === "file" && PIN_LINE.test(action.text);
+  if (!isPinned && !hasStrandedFiles(site)) {
     throw failure(
       "There is no pin of gen-stack here to move.",
       "Run gen-stack init. Without its workflows, gen-stack generate is the whole upgrade.",
-      ACTION,
+      fromRoot(site, site.action),
     );
   }
-  const record = readRecord(root);
+  const record = readRecord(site);
   const commit = installedFrom();
   const tarball = commit ? undefined : packSelf();
   const before = accessOnDisk(root);
   const { steps, diagnostics } = await generate({ root });
 
-  const files = moveTarball(root, tarball);
-  for (const [path, text] of managedFiles(catalog, commit)) {
-    const status = refresh(root, path, text, record);
+  const files = moveTarball(site, tarball);
+  for (const [path, text] of managedFiles(site, catalog, commit)) {
+    const status = refresh(site.top, path, text, record);
     if (status !== "kept") record[path] = fingerprint(text);
     files.push({ path, status });
   }
-  writeInto(root, RECORD, printRecord(record));
+  writeRecord(site, record);
   const kept = files
     .filter(({ status }) => status === "kept")
     .map(({ path }) =>
       warning(
         "This file was edited, so it was not refreshed.",
         "To get the new one, delete it, run gen-stack upgrade again, and redo your edit.",
-        path,
+        fromRoot(site, path),
       ),
     );
   const ignored = checkIgnoreRules(
-    root,
+    site,
     files.flatMap(({ path, status }) => (status === "deleted" ? [] : path)),
   );
   const comparison = compareStacks(before, accessOnDisk(root), catalog);
   return {
     ok: true,
-    files,
+    files: files.map(({ path, status }) => ({ path: fromRoot(site, path), status })),
     ...comparison,
     steps,
-    diagnostics: [...diagnostics, ...kept, ...ignored],
+    diagnostics: [
+      ...diagnostics,
+      ...kept,
+      ...ignored,
+      ...warnOfSharedNames(site),
+      ...warnOfStrandedFiles(site),
+    ],
   };
 }
 
@@ -117,8 +124,8 @@ function carry(line: RegExp, from: string, into: string): string {
     : into.replace(line, (_whole, own: string) => own + found.slice(lead.length));
 }
 
-function moveTarball(root: string, tarball: Buffer | undefined): Outcome[] {
-  const path = TARBALL;
+function moveTarball(site: Site, tarball: Buffer | undefined): Outcome[] {
+  const { top: root, tarball: path } = site;
   const existed = look(root, path).kind === "file";
   if (!tarball) {
     if (existed) rmSync(join(root, path));

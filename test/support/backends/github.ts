@@ -100,7 +100,17 @@ function gitRoutes(bare) {
   }
   return [
     [/^GET \/git\/ref\/(.+)/, getRef],
-    [/^GET \/git\/commits\/(\w+)/, async (_, id) => ({ tree: { sha: await sha(`${id}^{tree}`) } })],
+    [
+      /^GET \/git\/commits\/(\w+)/,
+      async (_, id) => ({
+        tree: { sha: await sha(`${id}^{tree}`) },
+        message: await git(bare, ["log", "-1", "--format=%B", id]),
+        parents: (await git(bare, ["rev-parse", `${id}^@`]))
+          .split("\n")
+          .filter(Boolean)
+          .map((parent) => ({ sha: parent })),
+      }),
+    ],
     [/^POST \/git\/trees$/, createTree],
     [/^POST \/git\/commits$/, createCommit],
     [/^PATCH \/git\/refs\/(.+)/, updateRef],
