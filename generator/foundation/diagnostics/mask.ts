@@ -9,6 +9,8 @@ const STRUCTURAL = /^(type|namespace|group|host|port|from|to|access|is_external)
 
 /** A name and its `:` or `=`, as in YAML, JSON, a dotenv line or a URL's query. */
 const KEY = /(?<![\w.-])([\w.-]+)["']?\s*([:=])\s*/y;
+/** Under a secret's name, a key is shown only if it looks like a setting and not like a secret. */
+const SETTING = /^[a-z_-]+(["']:\s*|:\s+)$/;
 /** Any key of a mapping. A concealed collection is located at its key. */
 const CONCEALED_KEY = /^("[^"]*"|'[^']*'|[^\s"'#,:{}[\]][^#,:{}[\]]*)\s*:\s*(?=$|[{[#&"'])/;
 const URL_USER = /(?<=:\/\/)\S*(?=@)/g;
@@ -81,8 +83,8 @@ function secretSpans(line: string, concealed: number[]): Span[] {
         // Text that runs on shows that the brackets were part of an unquoted secret.
         if (isInSecret && !AFTER_VALUE.test(line.slice(at))) skipValue(true);
       }
-    } else if (isInSecret && !(separator === ":" && /["'\s]/.test(key))) {
-      if (/^([\s,]|["'][\w.-]+["']\s*:)/.test(line.slice(at))) at += 1;
+    } else if (isInSecret && !SETTING.test(key)) {
+      if (/^([\s,]|["'][a-z_-]+["']:)/.test(line.slice(at))) at += 1;
       else skipValue(true);
     } else if (key && !holdsConcealed) {
       const isPort =
