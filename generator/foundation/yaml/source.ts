@@ -1,5 +1,5 @@
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
-import { maskFrom, maskSecrets } from "../diagnostics/mask.ts";
+import { maskSecrets } from "../diagnostics/mask.ts";
 import { Page } from "./page.ts";
 import type { Tree } from "./values.ts";
 
@@ -125,16 +125,8 @@ export class Source {
     const page = this.#pageAt(offset);
     const { line, column, text, start } = page.lineAt(offset);
     const hidden = this.#secrets.filter((at) => at >= start && at < start + text.length);
-    const visible = hidden.length > 0 ? maskFrom(text, Math.min(...hidden) - start) : text;
+    const source = maskSecrets(text, hidden.map((at) => at - start));
     const via = page.start > 0 ? ` This was found through ${this.file}, which builds on it.` : "";
-    return {
-      severity,
-      message,
-      fix: fix + via,
-      file: page.file,
-      line,
-      column,
-      source: maskSecrets(visible),
-    };
+    return { severity, message, fix: fix + via, file: page.file, line, column, source };
   }
 }

@@ -1,13 +1,14 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
 import ignore, { type Ignore } from "ignore";
+import { workTreeOf } from "../../foundation/repository-place.ts";
 
 /**
  * Returns a test of whether git ignores a file, given by its real path under `root`. It reads the
  * ignore files itself, because a copy of a commit or an unpacked archive has no git to ask.
  */
 export function ignoredFiles(root: string): (file: string) => boolean {
-  const top = topOf(root);
+  const top = workTreeOf(root) ?? root;
   const rules = new Map<string, Ignore>();
 
   function rulesOf(folder: string): Ignore {
@@ -34,14 +35,6 @@ export function ignoredFiles(root: string): (file: string) => boolean {
     }
     return isExcluded(file, "");
   };
-}
-
-/** The top of the git repository around a folder, or else the folder itself. */
-export function topOf(root: string): string {
-  for (let folder = root; folder !== dirname(folder); folder = dirname(folder)) {
-    if (existsSync(join(folder, ".git"))) return folder;
-  }
-  return root;
 }
 
 function textOf(file: string): string {

@@ -2,7 +2,8 @@ import { existsSync, realpathSync } from "node:fs";
 import { isAbsolute, join, relative, sep } from "node:path";
 import { failure } from "../../foundation/diagnostics/diagnostic.ts";
 import { readText } from "../../foundation/yaml/read-text.ts";
-import { ignoredFiles, topOf } from "./ignored.ts";
+import { workTreeOf } from "../../foundation/repository-place.ts";
+import { ignoredFiles } from "./ignored.ts";
 
 /**
  * The files that a stack may name. A pull request chooses their paths and their content ends up in
@@ -27,7 +28,7 @@ export class RepositoryFiles {
   /** `.git` counts as outside, and is matched in any case, as a file system may do. */
   isOutside(name: string): boolean {
     const root = realpathSync(this.#root);
-    const fromTop = relative(topOf(root), join(root, name));
+    const fromTop = relative(workTreeOf(root) ?? root, join(root, name));
     const steps = fromTop.toLowerCase().split(sep);
     return isAbsolute(name) || steps[0] === ".." || steps.includes(".git");
   }
