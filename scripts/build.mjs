@@ -1,19 +1,58 @@
 // Builds dist/. Plain JavaScript, because it runs before anything is compiled.
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 rmSync("dist", { recursive: true, force: true });
+mkdirSync("dist");
+
+// The workflows install a packed copy from this. A download address would tie it to one registry.
+const lock = JSON.parse(readFileSync("package-lock.json", "utf8"), (key, value) =>
+  key === "resolved" ? undefined : value,
+);
+writeFileSync("dist/lock.json", JSON.stringify(lock));
+
+const { dependencies, vendoredDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+await build({
+  entryPoints: ["scripts/vendor/index.ts"],
+  outfile: "dist/vendoring.js",
+  bundle: true,
+  packages: "external",
+  platform: "node",
+  format: "esm",
+});
+const { untypedModules, vendor, vendoredPackages, writeLicences } = await import(
+  "../dist/vendoring.js"
+);
+rmSync("dist/vendoring.js");
+await vendor(lock.packages, vendoredDependencies);
 
 // Every command loads these, and one file loads much faster than their hundreds.
 const BUNDLED = ["ajv", "commander", "handlebars", "yaml"];
-const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 const external = Object.keys(dependencies).filter((name) => !BUNDLED.includes(name));
 // esbuild does not read tsconfig.json's paths when this folder lies under a node_modules.
 const alias = { "gen-stack/runtime": "./templates/runtime/index.ts" };
-const common = { bundle: true, external, alias, platform: "node", target: "node20" };
+const common = {
+  bundle: true,
+  external,
+  alias,
+  plugins: [vendoredPackages],
+  metafile: true,
+  // esbuild keeps quiet about this only under a node_modules.
+  logOverride: { "ignored-bare-import": "silent" },
+  platform: "node",
+  target: "node20",
+};
 const servicesWith = (file) =>
   readdirSync("templates/services").filter((folder) =>
     existsSync(`templates/services/${folder}/${file}`),
@@ -26,7 +65,7 @@ const entriesFor = (name) =>
     ]),
   );
 
-await build({
+const modules = await build({
   ...common,
   entryPoints: {
     cli: "generator/cli/main.ts",
@@ -47,7 +86,7 @@ await build({
 });
 
 // Each is loaded only for a stack that links its service, and synchronously, hence CommonJS.
-await build({
+const synchronous = await build({
   ...common,
   entryPoints: { ...entriesFor("derive"), ...entriesFor("operators"), ...entriesFor("rights") },
   outdir: "dist",
@@ -55,11 +94,7 @@ await build({
   format: "cjs",
 });
 
-// The workflows install a packed copy from this. A download address would tie it to one registry.
-const lock = JSON.parse(readFileSync("package-lock.json", "utf8"), (key, value) =>
-  key === "resolved" ? undefined : value,
-);
-writeFileSync("dist/lock.json", JSON.stringify(lock));
+writeLicences([modules, synchronous]);
 
 const { writeIndex } = await import("../dist/write-index.js");
 writeIndex();
@@ -70,4 +105,8 @@ const tsc = "node_modules/typescript/bin/tsc";
 if (process.argv.includes("--types") && existsSync(tsc)) {
   const args = [tsc, "--project", "scripts/tsconfig.types.json"];
   process.exitCode = spawnSync(process.execPath, args, { stdio: "inherit" }).status ?? 1;
+  // Every service imports the runtime, so its declarations bring these along.
+  const runtime = "dist/types/templates/runtime";
+  writeFileSync(`${runtime}/vendored.d.ts`, untypedModules(vendoredDependencies));
+  appendFileSync(`${runtime}/index.d.ts`, '\nimport "./vendored.js";\n');
 }

@@ -1,6 +1,7 @@
-import { cpSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
+import { sha256 } from "../generator/foundation/hash.ts";
 import { PACKAGE_ROOT } from "../generator/foundation/package-root.ts";
 import { filesOf } from "./support/docs.ts";
 import { commitAll } from "./support/git.ts";
@@ -13,7 +14,15 @@ const env = {
   npm_config_yes: "true",
 };
 const INSTALL_MS = 400_000;
+/** By `du`, so each small file counts as a whole block. */
+const MOST_MEGABYTES = 120;
 let clone;
+let builtByClone;
+
+const STACK = shop("db", "cache");
+const RELEASED = ["server.mjs", "sbom.cdx.json", "LICENSES.txt"];
+const hashesIn = (repo, folder) =>
+  RELEASED.map((name) => sha256(readFileSync(repo.path(join(folder, "build/s", name)))));
 
 beforeAll(async () => {
   clone = tempFolder();
@@ -22,6 +31,10 @@ beforeAll(async () => {
     cpSync(join(PACKAGE_ROOT, name), join(clone, name));
   }
   await commitAll(clone);
+
+  const repo = createRepo({ "stacks/s.yaml": STACK });
+  for (const command of ["generate", "build"]) await repo.cli([command]);
+  builtByClone = hashesIn(repo, ".");
 });
 
 async function packed() {
@@ -35,15 +48,22 @@ it.each([
   ["npm pack", packed],
   ["a git URL", async () => `git+file://${clone}`],
 ])(
-  "generates, builds and verifies in a bare folder when installed from %s",
+  "is small, and builds and verifies the same server as a clone, when installed from %s",
   async (_source, specifier) => {
-    const home = createRepo({ "package.json": "{}", "work/stacks/s.yaml": shop("db", "cache") });
-    await mustRun("npm", ["install", await specifier()], { cwd: home.root, env });
+    const home = createRepo({ "package.json": "{}", "work/stacks/s.yaml": STACK });
+    const install = await run("npm", ["install", await specifier()], { cwd: home.root, env });
+    expect(install.code, install.stderr).toBe(0);
+    expect(install.stderr).not.toMatch(/EBADENGINE|deprecated/);
+    const used = await mustRun("du", ["-sk", "node_modules"], { cwd: home.root });
+    expect(Number.parseInt(used, 10) / 1024).toBeLessThan(MOST_MEGABYTES);
+    expect(home.read("node_modules/gen-stack/dist/LICENSES.txt")).toMatch(/^octokit \d/m);
+
     const npx = (...args) =>
       mustRun("npx", ["--no", "gen-stack", ...args], { cwd: home.path("work") });
     await npx();
     await npx("build");
     expect(await npx("verify")).toContain("verified  s: 12 tools");
+    expect(hashesIn(home, "work")).toEqual(builtByClone);
 
     const script = 'import { validate } from "gen-stack"; console.log((await validate()).ok);';
     const args = ["--input-type=module", "-e", script];
@@ -56,6 +76,9 @@ it(
   "type-checks the generated code from the installed package, and leads to the guard's source",
   async () => {
     const home = createRepo({ "package.json": "{}", ...filesOf("docs/own-tools.md") });
+    const tools = "templates/services/flags/tools.ts";
+    const imports = 'import { OpenAI } from "openai";\nimport { z } from "zod";\n';
+    home.write(tools, `${imports}${home.read(tools)}\nconsole.error(OpenAI.name, z.string());\n`);
     cpSync(join(PACKAGE_ROOT, "stacks"), home.path("stacks"), { recursive: true });
     await mustRun("npm", ["install", await packed()], { cwd: home.root, env });
     await mustRun("npx", ["--no", "gen-stack"], { cwd: home.root });
@@ -66,6 +89,9 @@ it(
       });
       expect([stack, checked.stdout, checked.code]).toEqual([stack, "", 0]);
     }
+
+    await mustRun("npx", ["--no", "gen-stack", "build", "site"], { cwd: home.root });
+    expect(home.read("build/site/LICENSES.txt")).toMatch(/^openai \d/m);
 
     // An editor follows a declaration's map to the source.
     const types = "node_modules/gen-stack/dist/types/templates/services/postgres";

@@ -14,6 +14,7 @@ import {
   renderedFiles,
   templates,
 } from "./resolve.ts";
+import { vendoredPackages } from "./vendored.ts";
 
 /** CommonJS drivers call `require` for Node's own modules. */
 const BANNER =
@@ -37,6 +38,7 @@ export async function bundleServer(plan: Plan, files: Files): Promise<Bundle> {
       renderedFiles(files),
       templates,
       declaredDependenciesOnly,
+      vendoredPackages,
       driverEdits(edits),
       packedWasm,
     ],

@@ -4,9 +4,11 @@ import type { Metafile } from "esbuild";
 import { failure } from "../../foundation/diagnostics/diagnostic.ts";
 import { PACKAGE_ROOT } from "../../foundation/package-root.ts";
 import { sortedBy } from "../../foundation/sorting.ts";
+import { VENDOR_FOLDER } from "../../foundation/vendor-index.ts";
 import { lockedPackages } from "../../pipeline/catalog/locked.ts";
 import { SERVICES } from "../../pipeline/catalog/types.ts";
 import type { Plan } from "../../pipeline/plan/types.ts";
+import { copyAround } from "./vendored.ts";
 
 const LICENCE_FILE = /^(licen[cs]e|copying|notice)([.-]|$)/i;
 
@@ -28,6 +30,11 @@ export function packagesIn({ outputs }: Metafile, { stack }: Plan): BundledPacka
     .filter(([path, { bytesInOutput }]) => bytesInOutput > 0 && !/^\w{2,}:/.test(path))
     .map(([path]) => resolve(PACKAGE_ROOT, path))
     .filter((path) => path.startsWith(ours) || !path.startsWith(ownServices));
+  return packagesAround(files);
+}
+
+/** The packages that hold these files, each once and in order. */
+export function packagesAround(files: string[]): BundledPackage[] {
   const packages = [...new Set(files.map(dirname))].flatMap(
     (folder) => packageAround(folder) ?? [],
   );
@@ -41,9 +48,7 @@ function packageAround(folder: string): BundledPackage | undefined {
   const { name, version, license, licenses } = existsSync(file)
     ? JSON.parse(readFileSync(file, "utf8"))
     : ({} as Record<string, never>);
-  const isTop =
-    /node_modules[\\/](@[^\\/]+[\\/])?[^\\/@]+$/.test(folder) || !folder.includes("node_modules");
-  if (name && isTop) {
+  if (name && isTop(folder)) {
     return {
       name,
       version: version ?? "0",
@@ -54,12 +59,25 @@ function packageAround(folder: string): BundledPackage | undefined {
   return dirname(folder) === folder ? undefined : packageAround(dirname(folder));
 }
 
-export function licenceTexts({ folder }: BundledPackage): string[] {
+function isTop(folder: string): boolean {
+  const copy = copyAround(folder);
+  if (copy) return folder === join(VENDOR_FOLDER, copy);
+  return (
+    /node_modules[\\/](@[^\\/]+[\\/])?[^\\/@]+$/.test(folder) || !folder.includes("node_modules")
+  );
+}
+
+export function licenceFilesIn(folder: string): string[] {
   return readdirSync(folder, { withFileTypes: true })
     .filter((entry) => entry.isFile() && LICENCE_FILE.test(entry.name))
     .map(({ name }) => name)
-    .sort()
-    .map((name) => readFileSync(join(folder, name), "utf8").replaceAll("\r\n", "\n").trim());
+    .sort();
+}
+
+export function licenceTexts({ folder }: BundledPackage): string[] {
+  return licenceFilesIn(folder).map((name) =>
+    readFileSync(join(folder, name), "utf8").replaceAll("\r\n", "\n").trim(),
+  );
 }
 
 /** The image's tag comes from the lockfile, so a `node_modules` that lags behind it would be tagged wrongly. */

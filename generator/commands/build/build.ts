@@ -60,7 +60,7 @@ export async function buildStack(
     replaceFile(file, content, `${file}.${process.pid}`);
   write(path, code);
   write(join(dirname(path), SBOM_FILE), renderSbom(plan, revisionOf(plan, files), hash, packages));
-  write(join(dirname(path), LICENCES_FILE), renderLicences(packages));
+  write(join(dirname(path), LICENCES_FILE), renderLicences("server.mjs", packages));
   const unlocked = warnOfUnlocked(stack, unlockedIn(plan, packages));
   return { stack, path, bytes: code.length, sha256: hash, image: imageOf(plan, files), unlocked };
 }

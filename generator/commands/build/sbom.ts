@@ -62,12 +62,12 @@ function uuidFrom(hash: string): string {
 }
 
 /** Minifying strips the notices that most licences require to be kept, so they travel beside the bundle. */
-export function renderLicences(packages: BundledPackage[]): string {
+export function renderLicences(holder: string, packages: BundledPackage[]): string {
   const sections = packages.map((each) => {
     const texts = licenceTexts(each);
     const heading = `${each.name} ${each.version} (${each.licence ?? "no licence stated"})`;
     const body = texts.length > 0 ? texts : ["The package holds no licence file."];
     return [`${heading}\n${"=".repeat(heading.length)}`, ...body].join("\n\n");
   });
-  return `${["server.mjs holds code from these packages.", ...sections].join("\n\n\n")}\n`;
+  return `${[`${holder} holds code from these packages.`, ...sections].join("\n\n\n")}\n`;
 }
