@@ -3,7 +3,9 @@ import { expect, it } from "vitest";
 import { SERVICE_TYPES } from "./support/every-service.ts";
 import { cyclesIn, importsIn, sourcesIn } from "./support/imports.ts";
 
-const { dependencies, devDependencies, vendoredDependencies, scripts } = JSON.parse(readFileSync("package.json", "utf8"));
+const { dependencies, devDependencies, vendoredDependencies, scripts } = JSON.parse(
+  readFileSync("package.json", "utf8"),
+);
 
 const IMPORTS = [...importsIn("generator"), ...importsIn("templates")];
 const STAGES = ["catalog", "stack", "plan", "render", "write"];
@@ -129,9 +131,7 @@ it("names no feature in the core", () => {
 it("uses every package that it declares", () => {
   const unused = (names, ...folders) => {
     const targets = folders.flatMap(importsIn).map(([, target]) => `${target}/`);
-    return names.filter(
-      (name) => !targets.some((target) => target.startsWith(`${name}/`)),
-    );
+    return names.filter((name) => !targets.some((target) => target.startsWith(`${name}/`)));
   };
   const shipped = [...Object.keys(dependencies), ...vendoredDependencies];
   // The shipped declarations refer to pg's types, and the vendored MCP SDKs share zod.

@@ -20,6 +20,11 @@ let clone;
 let builtByClone;
 
 const STACK = shop("db", "cache");
+/** One of the two is vendored. */
+const USES_OUR_PACKAGES = `import { OpenAI } from "openai";
+import { z } from "zod";
+console.error(OpenAI.name, z.string());
+`;
 const RELEASED = ["server.mjs", "sbom.cdx.json", "LICENSES.txt"];
 const hashesIn = (repo, folder) =>
   RELEASED.map((name) => sha256(readFileSync(repo.path(join(folder, "build/s", name)))));
@@ -77,8 +82,8 @@ it(
   async () => {
     const home = createRepo({ "package.json": "{}", ...filesOf("docs/own-tools.md") });
     const tools = "templates/services/flags/tools.ts";
-    const imports = 'import { OpenAI } from "openai";\nimport { z } from "zod";\n';
-    home.write(tools, `${imports}${home.read(tools)}\nconsole.error(OpenAI.name, z.string());\n`);
+    home.write(tools, `import "./packages.ts";\n${home.read(tools)}`);
+    home.write("templates/services/flags/packages.ts", USES_OUR_PACKAGES);
     cpSync(join(PACKAGE_ROOT, "stacks"), home.path("stacks"), { recursive: true });
     await mustRun("npm", ["install", await packed()], { cwd: home.root, env });
     await mustRun("npx", ["--no", "gen-stack"], { cwd: home.root });

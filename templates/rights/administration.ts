@@ -65,6 +65,11 @@ export interface Admin {
   service: Service<unknown>;
   /** What `GRANT_<COMPONENT>_…` must give. */
   logsInWith: "password" | "token";
+  /**
+   * `GRANT_<COMPONENT>_KUBECONFIG` and `_CONTEXT` may be given instead. They arrive as the settings
+   * `administrator_kubeconfig` and `administrator_context`.
+   */
+  takesKubeconfig?: boolean;
   /** Default: the attribute `username`. */
   accountOf?(component: string, server: ServerName): string;
   /** The attribute that tells apart two accounts of one name on one server. */

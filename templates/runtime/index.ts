@@ -7,6 +7,7 @@ export {
 } from "./backends/http-client.ts";
 export { HttpError } from "./backends/http-errors.ts";
 export type { HttpReply } from "./backends/http-exchange.ts";
+export { type ProxyServer, tunnelAgent } from "./backends/tunnel.ts";
 export type { Scope } from "./define/config.ts";
 export type { Derivation, DerivedTool } from "./define/derive.ts";
 export { invalidInput, refusal, ToolError } from "./define/errors.ts";

@@ -5,6 +5,7 @@ import type { Plan } from "../../pipeline/plan/types.ts";
 import type { Files } from "../../pipeline/render/files.ts";
 import type { BundledPackage } from "./contents.ts";
 import { packagesIn, requireInstalledVersions } from "./contents.ts";
+import { optionalParts } from "./optional-parts.ts";
 import { ownTemplates } from "./own-templates.ts";
 import {
   builtinsOnDemand,
@@ -39,6 +40,7 @@ export async function bundleServer(plan: Plan, files: Files): Promise<Bundle> {
       templates,
       declaredDependenciesOnly,
       vendoredPackages,
+      optionalParts(plan),
       driverEdits(edits),
       packedWasm,
     ],

@@ -32,13 +32,17 @@ export function administratorFor(
     );
   }
 
+  const fromKubeconfig = admin.takesKubeconfig && kubeconfigLogin(holder, environment);
+  if (fromKubeconfig) return fromKubeconfig;
+
   const needed =
     admin.logsInWith === "token"
       ? [variable("TOKEN")]
       : [variable("USERNAME"), variable("PASSWORD")];
   const [first, second] = needed.map((name) => environment.read(name));
   if (first === undefined && second === undefined) {
-    const fix = `Set ${needed.join(" and ")} to an administrator's, or name only the other components.`;
+    const other = admin.takesKubeconfig ? ` or ${variable("KUBECONFIG")}` : "";
+    const fix = `Set ${needed.join(" and ")}${other} to an administrator's, or name only the other components.`;
     throw new Stop(
       "failed",
       `The rights were not read, because ${needed.join(" and ")} ${needed.length > 1 ? "are" : "is"} not set.`,
@@ -51,6 +55,29 @@ export function administratorFor(
       ? { ...none, token: first }
       : { ...none, username: first, password: second },
   );
+}
+
+function kubeconfigLogin(
+  { component, settings }: Holder,
+  environment: Environment,
+): Settings | undefined {
+  const variable = grantVariable.bind(null, component.name);
+  const kubeconfig = environment.read(variable("KUBECONFIG"));
+  const context = environment.read(variable("CONTEXT"));
+  if (kubeconfig === undefined) {
+    if (context === undefined) return undefined;
+    const reason = `${variable("CONTEXT")} is set, and ${variable("KUBECONFIG")} is not.`;
+    throw new Stop("failed", reason, "Set it to the file that holds that context.");
+  }
+  if (environment.read(variable("TOKEN")) !== undefined) {
+    const reason = `${variable("KUBECONFIG")} and ${variable("TOKEN")} are both set.`;
+    throw new Stop("failed", reason, "Keep one of the two.");
+  }
+  return settings.with({
+    token: undefined,
+    administrator_kubeconfig: kubeconfig,
+    administrator_context: context,
+  });
 }
 
 /**

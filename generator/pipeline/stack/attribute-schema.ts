@@ -53,6 +53,10 @@ function schemaOf(name: string, attribute: Attribute): FileSchema {
   if (type === "string")
     return text(description, { ...base, ...(attribute.enum && { enum: attribute.enum }) });
 
+  // Whether a program may run is for a reviewer to see, so no variable decides it.
+  if (type === "boolean" && attribute.runs_programs) {
+    return { ...base, type, expected: "true or false, and not a variable" };
+  }
   const orReference = { ...base, type: [type, "string" as const], pattern: REFERENCE };
   if (type === "boolean") return { ...orReference, expected: "true, false or a ${NAME}" };
   if (!name.endsWith("port"))

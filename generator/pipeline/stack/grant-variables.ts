@@ -6,11 +6,11 @@ import { variableName } from "./stack.ts";
  * Matches any component's name, not only the declared ones, since a pull request could remove a
  * component and read its variable in the same change.
  */
-const GRANT_VARIABLE = /^GRANT_\w+_(USERNAME|PASSWORD|TOKEN|ADDRESS)(_FILE)?$/i;
+const GRANT_VARIABLE = /^GRANT_\w+_(USERNAME|PASSWORD|TOKEN|ADDRESS|KUBECONFIG|CONTEXT)(_FILE)?$/i;
 
 export function grantVariable(
   component: string,
-  part: "USERNAME" | "PASSWORD" | "TOKEN" | "ADDRESS",
+  part: "USERNAME" | "PASSWORD" | "TOKEN" | "ADDRESS" | "KUBECONFIG" | "CONTEXT",
 ): string {
   return `GRANT_${variableName(component)}_${part}`;
 }

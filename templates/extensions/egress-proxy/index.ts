@@ -1,9 +1,9 @@
 import { unescape as decode } from "node:querystring";
 import type { Extension, Router } from "../../runtime/for-extensions.ts";
 import { Settings, setRouter } from "../../runtime/for-extensions.ts";
+import { type ProxyServer, tunnelAgent } from "../../runtime/index.ts";
 import { isDirect, portOf } from "./bypass.ts";
 import { routedFetch } from "./fetch.ts";
-import { type ProxyServer, tunnelAgent } from "./tunnel.ts";
 
 /** Each value may hold a `${NAME}`. */
 export type ProxyAttributes = Partial<

@@ -52,6 +52,10 @@ export interface Outgoing {
 export interface HttpOptions {
   /** The headers to add to a request. Default: from `token`, or `username` and `password`. */
   authorize?(request: Outgoing): Record<string, string> | Promise<Record<string, string>>;
+  /** Headers for every request. Each value is sent on a line of its own. */
+  headers?: Record<string, string[]>;
+  /** Chooses the agent, given that of the stack's proxy if it applies. Undefined connects directly. */
+  agent?(ofStacksProxy: Agent | undefined): Agent | undefined;
   /** The CA to trust where the component has no `ca_cert`. Default: the system's. */
   defaultCa?(): string | undefined;
   /** Extracts the backend's message from an error body. Default: the whole body. */
@@ -105,15 +109,17 @@ export function createHttpClient(settings: Settings, options: HttpOptions = {}):
     const outgoing: Outgoing = { url, method, ...content(request) };
     const authorization = await (options.authorize?.(outgoing) ?? credentials(settings));
     const tenant = settings.optional("tenant");
+    const routed = options.agent ? options.agent(agentFor(url)) : agentFor(url);
     const reply = await exchange({
       ...outgoing,
       headers: {
         ...outgoing.headers,
+        ...options.headers,
         ...authorization,
         ...(tenant && { "x-scope-orgid": tenant }),
       },
       target: url.pathname + url.search,
-      agent: agentFor(url) ?? (secure ? agents.tls : agents.plain),
+      agent: routed ?? (secure ? agents.tls : agents.plain),
       tls: secure ? { ca: options.defaultCa?.(), ...settings.tls(true) } : undefined,
       maxBytes: request.maxBytes ?? LARGEST_REPLY,
       decompress: !request.raw && method !== "HEAD",

@@ -9,7 +9,7 @@ export interface Exchange {
   method: string;
   /** Path and query as they go on the wire. */
   target: string;
-  headers: Record<string, string>;
+  headers: Record<string, string | string[]>;
   body: string | Buffer | undefined;
   agent: Agent;
   tls: ConnectionOptions | undefined;

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { ToolError } from "gen-stack/runtime";
 import type { Assignment } from "../../rights/index.ts";
+import { routeOf } from "./admin-address.ts";
 import { kubernetes } from "./client.ts";
 import { compareRights } from "./compare.ts";
 
@@ -11,7 +12,7 @@ const ATTEMPTS = 50;
 export async function proveRoles(assignment: Assignment, token: string): Promise<string[]> {
   const { administrator, links, signal } = assignment;
   administrator.protect(token);
-  const client = await kubernetes.connect(administrator.with({ token, client_cert: undefined }));
+  const client = await kubernetes.connect(administrator.withToken(token));
   try {
     for (let attempt = 0; attempt < ATTEMPTS; attempt += 1) {
       const { missing, unchecked } = await compareRights({ client, signal }, links);
@@ -26,12 +27,16 @@ export async function proveRoles(assignment: Assignment, token: string): Promise
   });
 }
 
-/** A token or a certificate in the stack file may be someone else's, whom these roles do not bind. */
+/** The stack's token, certificate or kubeconfig may be someone else's, whom these roles do not bind. */
 async function checkOwnLogin({ settings, server, signal }: Assignment): Promise<string[]> {
   const expected = `system:serviceaccount:${server.namespace}:${server.name}`;
+  // A pull request can bring a kubeconfig, so grant runs no plugin of the stack's and uses no proxy of it.
+  if (settings.optional("kubeconfig") && (settings.flag("allow_exec") || routeOf(settings).proxy)) {
+    return [`The server's own login was not checked. These roles bind only ${expected}.`];
+  }
   const client = await kubernetes.connect(settings);
   try {
-    if (!settings.optional("token") && !settings.optional("client_cert")) return [];
+    if (!["token", "client_cert", "kubeconfig"].some((name) => settings.optional(name))) return [];
     const { status } = await client.json<{ status: { userInfo: { username: string } } }>({
       method: "POST",
       path: "/apis/authentication.k8s.io/v1/selfsubjectreviews",

@@ -6,6 +6,7 @@ import {
   type Assignment,
   markOf,
 } from "../../rights/index.ts";
+import { asAdministrator, routeOf } from "./admin-address.ts";
 import { proveRoles } from "./admin-login.ts";
 import { type Sorted, sortObjects, stateOf } from "./admin-state.ts";
 import { kubernetes } from "./client.ts";
@@ -17,12 +18,14 @@ const TOKEN_SECONDS = 600;
 export const admin: Admin = {
   service: kubernetes,
   logsInWith: "token",
+  takesKubeconfig: true,
+  addressOf: (settings) => (settings.optional("kubeconfig") ? routeOf(settings).url : undefined),
   accountOf: (component, { namespace, name }) => `gen-stack:${namespace}:${name}:${component}`,
   isPasswordless: () => true,
   async open(assignment) {
-    // The API server would take a client certificate before it looked at the token.
-    const settings = assignment.administrator.with({ client_cert: undefined });
-    return new KubernetesAdministration(assignment, await kubernetes.connect(settings));
+    const administrator = asAdministrator(assignment.administrator);
+    const client = await kubernetes.connect(administrator);
+    return new KubernetesAdministration({ ...assignment, administrator }, client);
   },
 };
 

@@ -1,6 +1,5 @@
 import {
   type Call,
-  type HttpClient,
   type HttpReply,
   type HttpRequest,
   invalidInput,
@@ -10,10 +9,11 @@ import {
   ToolError,
 } from "gen-stack/runtime";
 import { findKind, type Kind } from "./kinds.ts";
+import type { KubernetesClient } from "./login.ts";
 import type { ApiObject } from "./objects.ts";
 import { recordWarnings } from "./warnings.ts";
 
-export type KubernetesCall = Call<HttpClient>;
+export type KubernetesCall = Call<KubernetesClient>;
 
 type Request = Omit<HttpRequest, "signal">;
 
@@ -37,13 +37,14 @@ export function targetOf(
 export function namespaceOf(
   kind: Kind,
   input: { namespace?: string; all_namespaces?: boolean },
-  { reach }: KubernetesCall,
+  { reach, client }: KubernetesCall,
 ): string | undefined {
   if (input.all_namespaces && input.namespace !== undefined) {
     throw invalidInput("namespace and all_namespaces exclude each other.", "Give one of them.");
   }
   if (kind.namespaced) {
-    return input.all_namespaces ? undefined : reach.choose("namespace", input.namespace, "default");
+    if (input.all_namespaces) return undefined;
+    return reach.choose("namespace", input.namespace, client.contextNamespace?.() ?? "default");
   }
   if (reach.confined && kind.name !== "Namespace") {
     throw refusal(

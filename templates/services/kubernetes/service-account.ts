@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { type Settings, ToolError } from "gen-stack/runtime";
 
 const POD_FOLDER = "/var/run/secrets/kubernetes.io/serviceaccount";
-const IN_CLUSTER = /^https:\/\/kubernetes\.default\.svc(\.cluster\.local)?(:443)?\/?$/;
+export const IN_CLUSTER = /^https:\/\/kubernetes\.default\.svc(\.cluster\.local)?(:443)?\/?$/;
 
 /**
  * The service account's folder to log in from, if any. By default, the pod's token is sent only to

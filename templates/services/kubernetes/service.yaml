@@ -15,6 +15,19 @@ tested_against: >-
 
 without_attributes: [username, password]
 attributes:
+  kubeconfig:
+    type: string
+    gives_address: true
+    description: >-
+      The path of a kubeconfig, such as ~/.kube/config, or a list as in KUBECONFIG. It gives the
+      address and the login.
+  context:
+    type: string
+    description: "The kubeconfig's context to use. Default: its current-context."
+  allow_exec:
+    type: boolean
+    runs_programs: true
+    description: true lets the server run the kubeconfig's exec plugin, which may be any program.
   service_account_dir:
     type: string
     description: >-

@@ -4,11 +4,11 @@ import * as https from "node:https";
 import { isIP, isIPv6 } from "node:net";
 import type { Duplex } from "node:stream";
 import { type ConnectionOptions, connect } from "node:tls";
-import { codeOf, ToolError } from "../../runtime/for-extensions.ts";
-import { withoutBrackets } from "./bypass.ts";
+import { codeOf, ToolError } from "../define/errors.ts";
 
 const WAIT_MS = 10_000;
 
+/** An HTTP or HTTPS proxy, with the `Proxy-Authorization` and the private CA that it needs. */
 export interface ProxyServer {
   url: URL;
   authorization: string | undefined;
@@ -18,6 +18,10 @@ export interface ProxyServer {
 /**
  * An agent whose connections are CONNECT tunnels. TLS runs inside the tunnel, so the proxy sees no
  * request. `proxy` is asked for each connection, so that a rotated password is used.
+ *
+ * @example
+ * const tunnel = tunnelAgent(true, () => ({ url, authorization: undefined, ca: undefined }));
+ * const client = createHttpClient(settings, { agent: () => tunnel });
  */
 export function tunnelAgent(secure: boolean, proxy: () => ProxyServer): http.Agent {
   const pooled = { keepAlive: true, timeout: 4000 };
@@ -36,7 +40,7 @@ export function tunnelAgent(secure: boolean, proxy: () => ProxyServer): http.Age
 
 async function openTunnel(proxy: () => ProxyServer, target: string): Promise<Duplex> {
   const { url, authorization, ca } = proxy();
-  const name = withoutBrackets(url.hostname);
+  const name = url.hostname.replace(/^\[|\]$/g, "");
   const request = (url.protocol === "https:" ? https : http).request(url.origin, {
     method: "CONNECT",
     path: target,
