@@ -38,7 +38,7 @@ rmSync("dist/vendoring.js");
 await vendor(lock.packages, vendoredDependencies);
 
 // Every command loads these, and one file loads much faster than their hundreds.
-const BUNDLED = ["ajv", "commander", "handlebars", "yaml"];
+const BUNDLED = ["ajv", "commander", "yaml"];
 const external = Object.keys(dependencies).filter((name) => !BUNDLED.includes(name));
 // esbuild does not read tsconfig.json's paths when this folder lies under a node_modules.
 const alias = { "gen-stack/runtime": "./templates/runtime/index.ts" };

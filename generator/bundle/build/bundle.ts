@@ -55,6 +55,8 @@ export async function bundleServer(plan: Plan, files: Files): Promise<Bundle> {
     tsconfigRaw: {},
     // Minifying is also what removes the modules' paths, which differ between machines.
     minify: true,
+    // Gathered at the end, the notices would come with those paths.
+    legalComments: "inline",
     lineLimit: 500,
     logLevel: "silent",
   }).catch((error: BuildFailure) => {

@@ -25,7 +25,7 @@ export const kubernetesProgram = (name) => installed("kubernetes", `bin/${name}`
  * revisions and pods, and a deleted namespace goes away. There is no kubelet, so no pod runs.
  */
 export async function startKubernetes({ controllers = false } = {}) {
-  const { ca, server: certificate } = await createCertificates();
+  const { ca, server: certificate, client: agent } = await createCertificates();
   const port = await freePort();
   const url = `https://127.0.0.1:${port}`;
   const adminToken = randomUUID();
@@ -77,6 +77,7 @@ export async function startKubernetes({ controllers = false } = {}) {
       "--endpoint-reconciler-type=none",
       `--tls-cert-file=${certificate.certFile}`,
       `--tls-private-key-file=${certificate.keyFile}`,
+      `--client-ca-file=${ca.certFile}`,
       "--authorization-mode=RBAC",
       "--token-auth-file=tokens.csv",
       "--service-account-issuer=https://kubernetes.default.svc",
@@ -122,6 +123,8 @@ export async function startKubernetes({ controllers = false } = {}) {
     port,
     ca: ca.cert,
     caFile: ca.certFile,
+    /** A client certificate of the user `agent`, who has no rights. */
+    agent: { cert: agent.cert, key: agent.key },
     adminToken,
     api,
     must,
