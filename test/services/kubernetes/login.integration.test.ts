@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { generate, grant } from "../../../generator/index.ts";
+import { grant } from "../../../generator/commands/grant/grant.ts";
+import { generate } from "../../../generator/index.ts";
 import { kubernetesProgram, startKubernetes } from "../../support/backends/kube-apiserver.ts";
 import { startProxy } from "../../support/backends/tinyproxy.ts";
 import { createRepo, run } from "../../support/repo.ts";
@@ -136,7 +137,7 @@ describe("a server with a kubeconfig", () => {
 
   it("goes through proxy-url", async () => {
     const proxy = await startProxy("me", "proxy-password", [cluster.port]);
-    onTestFinished(proxy.stop);
+    onTestFinished(() => proxy.stop());
     const url = proxy.url.replace("//", "//me:proxy-password@");
     use({ ...trusted(), "proxy-url": url }, { token: cluster.adminToken });
     expect((await server.call("kubectl_get", NOTES)).total).toBe(1);
@@ -144,7 +145,7 @@ describe("a server with a kubeconfig", () => {
   });
 
   it("runs a plugin only with allow_exec, and without the server's variables", async () => {
-    const exec = { ...EXEC, env: [{ name: "GIVEN", value: "yes" }], provideClusterInfo: true };
+    const exec = { ...EXEC, env: [{ name: "GIVEN", value: "here" }], provideClusterInfo: true };
     use(trusted(), { exec });
     plugin.answer({ token: "refused-token" });
     expect((await server.fail("kubectl_get", NOTES)).next).toContain("allow_exec: true");
@@ -152,7 +153,7 @@ describe("a server with a kubeconfig", () => {
 
     expect((await lenient.fail("kubectl_get", NOTES)).error).toContain("401");
     expect(plugin.runs()).toBe(2);
-    expect(plugin.environment()).toContain("GIVEN=yes");
+    expect(plugin.environment()).toContain("GIVEN=here");
     expect(plugin.environment()).toContain(`"server":"${cluster.url}"`);
     expect(plugin.environment()).not.toContain("planted");
 
