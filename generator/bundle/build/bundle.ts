@@ -5,6 +5,7 @@ import type { Plan } from "../../pipeline/plan/types.ts";
 import type { Files } from "../../pipeline/render/files.ts";
 import type { BundledPackage } from "./contents.ts";
 import { packagesIn, requireInstalledVersions } from "./contents.ts";
+import { optionalParts } from "./optional-parts.ts";
 import { ownTemplates } from "./own-templates.ts";
 import {
   builtinsOnDemand,
@@ -14,6 +15,7 @@ import {
   renderedFiles,
   templates,
 } from "./resolve.ts";
+import { vendoredPackages } from "./vendored.ts";
 
 /** CommonJS drivers call `require` for Node's own modules. */
 const BANNER =
@@ -37,6 +39,8 @@ export async function bundleServer(plan: Plan, files: Files): Promise<Bundle> {
       renderedFiles(files),
       templates,
       declaredDependenciesOnly,
+      vendoredPackages,
+      optionalParts(plan),
       driverEdits(edits),
       packedWasm,
     ],
@@ -51,6 +55,8 @@ export async function bundleServer(plan: Plan, files: Files): Promise<Bundle> {
     tsconfigRaw: {},
     // Minifying is also what removes the modules' paths, which differ between machines.
     minify: true,
+    // Gathered at the end, the notices would come with those paths.
+    legalComments: "inline",
     lineLimit: 500,
     logLevel: "silent",
   }).catch((error: BuildFailure) => {
