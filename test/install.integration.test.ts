@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
 import { sha256 } from "../generator/foundation/hash.ts";
 import { PACKAGE_ROOT } from "../generator/foundation/package-root.ts";
+import { followTheReadme } from "./first-steps.ts";
 import { filesOf } from "./support/docs.ts";
 import { commitAll } from "./support/git.ts";
 import { createRepo, mustRun, run, tempFolder } from "./support/repo.ts";
@@ -53,7 +54,7 @@ it.each([
   ["npm pack", packed],
   ["a git URL", async () => `git+file://${clone}`],
 ])(
-  "is small, and builds and verifies the same server as a clone, when installed from %s",
+  "is small, and builds the same server as a clone and follows the README, when installed from %s",
   async (_source, specifier) => {
     const home = createRepo({ "package.json": "{}", "work/stacks/s.yaml": STACK });
     const install = await run("npm", ["install", await specifier()], { cwd: home.root, env });
@@ -73,6 +74,8 @@ it.each([
     const script = 'import { validate } from "gen-stack"; console.log((await validate()).ok);';
     const args = ["--input-type=module", "-e", script];
     expect(await mustRun(process.execPath, args, { cwd: home.path("work") })).toBe("true\n");
+
+    await followTheReadme(home);
   },
   INSTALL_MS,
 );

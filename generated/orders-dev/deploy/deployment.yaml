@@ -30,7 +30,7 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "orders-dev-mcp:07694bcd726f8f3a"
+          image: "orders-dev-mcp:d122f61cf6aab12e"
           ports:
             - { name: http, containerPort: 8080 }
           env:

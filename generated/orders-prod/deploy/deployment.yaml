@@ -30,7 +30,7 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "orders-prod-mcp:53bf2424c970c4ef"
+          image: "orders-prod-mcp:b99342db7b9658a4"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -125,7 +125,10 @@ export class Source {
     const page = this.#pageAt(offset);
     const { line, column, text, start } = page.lineAt(offset);
     const hidden = this.#secrets.filter((at) => at >= start && at < start + text.length);
-    const source = maskSecrets(text, hidden.map((at) => at - start));
+    const source = maskSecrets(
+      text,
+      hidden.map((at) => at - start),
+    );
     const via = page.start > 0 ? ` This was found through ${this.file}, which builds on it.` : "";
     return { severity, message, fix: fix + via, file: page.file, line, column, source };
   }

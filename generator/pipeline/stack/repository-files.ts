@@ -1,8 +1,8 @@
 import { existsSync, realpathSync } from "node:fs";
 import { isAbsolute, join, relative, sep } from "node:path";
 import { failure } from "../../foundation/diagnostics/diagnostic.ts";
-import { readText } from "../../foundation/yaml/read-text.ts";
 import { workTreeOf } from "../../foundation/repository-place.ts";
+import { readText } from "../../foundation/yaml/read-text.ts";
 import { ignoredFiles } from "./ignored.ts";
 
 /**
