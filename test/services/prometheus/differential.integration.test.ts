@@ -105,9 +105,21 @@ it("lists promtool's series, a page at a time", async () => {
   expect(new Set([...first.series, ...second.series])).toEqual(new Set(expected));
 });
 
-it.each(["text", "__name__", "unused"])("lists promtool's values of %s", async (label) => {
+it.each(["text", "unused"])("lists promtool's values of %s", async (label) => {
   const expected = await promtool("labels", FLAGS, label);
   expect((await server.call("prom_label_values", { label, ...PERIOD })).values).toEqual(expected);
+});
+
+// Prometheus scrapes itself, so without a selector the names may grow between the two calls.
+it("lists promtool's metric names", async () => {
+  const match = '{shard="0"}';
+  const expected = await promtool("labels", [...FLAGS, `--match=${match}`], "__name__");
+  const { values } = await server.call("prom_label_values", {
+    label: "__name__",
+    match,
+    ...PERIOD,
+  });
+  expect([values, expected]).toEqual([["sample"], ["sample"]]);
 });
 
 it.each(["sum(", "sample + on (shard) sample"])("fails as promtool does on %s", async (query) => {
