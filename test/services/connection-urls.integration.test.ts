@@ -183,9 +183,11 @@ it("reaches MongoDB among several hosts, and by an SRV record", async () => {
     names,
     `const dns = require("node:dns");
     dns.promises.resolve = async (_name, type) =>
-      type === "SRV" ? [{ name: "a.db.example.test", port: ${mongo.port} }] : [];
+      type === "SRV"
+        ? [{ name: "a.db.example.test", port: ${mongo.port} }]
+        : Promise.reject(Object.assign(new Error("no record"), { code: "ENODATA" }));
     dns.promises.resolveSrv = (name) => dns.promises.resolve(name, "SRV");
-    dns.promises.resolveTxt = async () => [];
+    dns.promises.resolveTxt = (name) => dns.promises.resolve(name, "TXT");
     const { lookup } = dns;
     dns.lookup = (_name, ...rest) => lookup("127.0.0.1", ...rest);`,
   );

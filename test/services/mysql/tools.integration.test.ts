@@ -269,7 +269,7 @@ describe.each([
       const login = { username: "fresh", allow_public_key_retrieval: false, ca_cert: "${CA:-}" };
       const plain = await startStack(db.stack(["db"], login), env);
       const input = { sql: "select current_user()" };
-      expect((await plain.fail("mysql_query", input)).next).toContain("set tls");
+      expect((await plain.fail("mysql_query", input)).next).toContain("set ca_cert or tls");
       const secure = await openClient(plain, { ...env, CA: db.certificates.ca.cert });
       expect((await secure.call("mysql_query", input)).rows).toEqual([["fresh@%"]]);
     });
