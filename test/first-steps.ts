@@ -34,7 +34,7 @@ export async function followTheReadme(monorepo) {
     monorepo.write(`${FOLDER}/compose.yaml`, COMPOSE);
     monorepo.write(
       `${FOLDER}/.env`,
-      `POSTGRES_PASSWORD=${ADMIN_PASSWORD}\nDB_PORT=${postgres.port}\n`,
+      `POSTGRES_PASSWORD=${ADMIN_PASSWORD}\nDB_HOST_PORT=${postgres.port}\n`,
     );
 
     const lines = blocksOf("README.md").flatMap(
@@ -44,7 +44,7 @@ export async function followTheReadme(monorepo) {
     const printed = await mustRun("sh", ["-ec", lines.join("\n")], options);
     const [, override] = /docker compose -f compose\.yaml -f (\S+) up -d/.exec(printed);
     const { ports } = parse(monorepo.read(`${FOLDER}/${override}`)).services.db;
-    expect(ports).toEqual([expect.stringMatching(/^127\.0\.0\.1:\$\{DB_PORT:-\d+}:5432$/)]);
+    expect(ports).toEqual([expect.stringMatching(/^127\.0\.0\.1:\$\{DB_HOST_PORT:-\d+}:5432$/)]);
 
     expect(monorepo.read(".mcp.json")).not.toContain(monorepo.root);
     const entry = monorepo.json(".mcp.json").mcpServers.shop;

@@ -25,6 +25,7 @@ const STACK = shop("db", "cache");
 const USES_OUR_PACKAGES = `import { OpenAI } from "openai";
 import { z } from "zod";
 console.error(OpenAI.name, z.string());
+export { pathSegment } from "gen-stack/runtime";
 `;
 const RELEASED = ["server.mjs", "sbom.cdx.json", "LICENSES.txt"];
 const hashesIn = (repo, folder) =>
@@ -85,7 +86,8 @@ it(
   async () => {
     const home = createRepo({ "package.json": "{}", ...filesOf("docs/own-tools.md") });
     const tools = "templates/services/flags/tools.ts";
-    home.write(tools, `import "./packages.ts";\n${home.read(tools)}`);
+    const rest = home.read(tools).replace(", pathSegment }", " }");
+    home.write(tools, `import { pathSegment } from "./packages.ts";\n${rest}`);
     home.write("templates/services/flags/packages.ts", USES_OUR_PACKAGES);
     cpSync(join(PACKAGE_ROOT, "stacks"), home.path("stacks"), { recursive: true });
     await mustRun("npm", ["install", await packed()], { cwd: home.root, env });
