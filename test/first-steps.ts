@@ -32,19 +32,21 @@ export async function followTheReadme(monorepo) {
     await postgres.sql("create table items as select 7 as id", "orders");
     await git(monorepo.root, ["init", "-q"]);
     monorepo.write(`${FOLDER}/compose.yaml`, COMPOSE);
-    monorepo.write(
-      `${FOLDER}/.env`,
-      `POSTGRES_PASSWORD=${ADMIN_PASSWORD}\nDB_HOST_PORT=${postgres.port}\n`,
-    );
+    const secrets = `POSTGRES_PASSWORD=${ADMIN_PASSWORD}\n`;
+    monorepo.write(`${FOLDER}/.env`, secrets);
 
-    const lines = blocksOf("README.md").flatMap(
+    const [importing, ...rest] = blocksOf("README.md").flatMap(
       ({ text }) => text.match(/^npx gen-stack .*/gm) ?? [],
     );
     const options = { cwd: monorepo.path(FOLDER), env: { npm_config_yes: "false" } };
-    const printed = await mustRun("sh", ["-ec", lines.join("\n")], options);
+    const printed = await mustRun("sh", ["-ec", importing], options);
     const [, override] = /docker compose -f compose\.yaml -f (\S+) up -d/.exec(printed);
     const { ports } = parse(monorepo.read(`${FOLDER}/${override}`)).services.db;
     expect(ports).toEqual([expect.stringMatching(/^127\.0\.0\.1:\$\{DB_HOST_PORT:-\d+}:5432$/)]);
+
+    // Set only now, because import leaves alone a variable that .env already has.
+    monorepo.write(`${FOLDER}/.env`, `${secrets}DB_HOST_PORT=${postgres.port}\n`);
+    await mustRun("sh", ["-ec", rest.join("\n")], options);
 
     expect(monorepo.read(".mcp.json")).not.toContain(monorepo.root);
     const entry = monorepo.json(".mcp.json").mcpServers.shop;
