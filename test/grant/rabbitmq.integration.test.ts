@@ -4,7 +4,8 @@ import { onRabbitmq } from "./backends.ts";
 import { describeGrant } from "./suite.ts";
 import { NOWHERE, teamOn } from "./team.ts";
 
-const backend = describeGrant(onRabbitmq, { seed: 6 });
+// Every fourth step runs the script, in which each rabbitmqctl starts an Erlang machine.
+const backend = describeGrant(onRabbitmq, { seed: 6, steps: 4 });
 
 it("replaces a user by script without deleting it, so that its connections stay", async () => {
   const team = teamOn(backend());

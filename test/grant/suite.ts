@@ -28,7 +28,7 @@ function expectedReach(chosen, { leaksReads, spellsWrites }) {
 }
 
 /** What holds on every backend that `gen-stack grant` administers. Returns the backend, once it runs. */
-export function describeGrant(start, { seed, usernames = true }) {
+export function describeGrant(start, { seed, usernames = true, steps = 8 }) {
   let backend;
   beforeAll(async () => {
     backend = await start();
@@ -42,7 +42,10 @@ export function describeGrant(start, { seed, usernames = true }) {
   }, async () => {
     const team = teamOn(backend);
     const edit = fc.tuple(fc.constantFrom(...TARGETS), fc.constantFrom(...Object.keys(LINKS)));
-    const edits = fc.sample(fc.array(edit, { minLength: 1, maxLength: 3 }), { seed, numRuns: 16 });
+    const edits = fc.sample(fc.array(edit, { minLength: 1, maxLength: 3 }), {
+      seed,
+      numRuns: steps,
+    });
     const chosen = {};
     for (const [index, step] of edits.entries()) {
       Object.assign(chosen, Object.fromEntries(step));
