@@ -3,6 +3,7 @@ import { join, relative, sep } from "node:path";
 import type { Plugin } from "esbuild";
 import { packageNameOf } from "../../foundation/lockfile.ts";
 import { PACKAGE_ROOT } from "../../foundation/package-root.ts";
+import { portablePath } from "../../foundation/repository-place.ts";
 import {
   readVendorIndex,
   VENDOR_FOLDER,
@@ -45,7 +46,7 @@ export const vendoredPackages: Plugin = {
 /** The `name@version` of the vendored copy that a folder is in, if it is in one. */
 export function copyAround(folder: string): string | undefined {
   if (!folder.startsWith(VENDOR_FOLDER + sep)) return undefined;
-  return packageNameOf(relative(VENDOR_FOLDER, folder).replaceAll(sep, "/"));
+  return packageNameOf(portablePath(VENDOR_FOLDER, folder));
 }
 
 /** Installed packages, whether gen-stack's or the repository's, find theirs in `node_modules`. */

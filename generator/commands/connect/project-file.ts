@@ -1,14 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import {
-  chmodSync,
-  existsSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { relative, resolve } from "node:path";
 import { isRecord } from "../../../templates/runtime/for-generator.ts";
 import { failure } from "../../foundation/diagnostics/diagnostic.ts";
@@ -77,18 +68,8 @@ function readExactly(path: string, shown: string): string {
 
 /** Other servers' entries may hold keys, so the new file is never readable by more than the old. */
 function save(path: string, text: string): void {
-  const scratch = `${path}.${process.pid}`;
   const old = statSync(path, { throwIfNoEntry: false });
-  if (!old) replaceFile(path, text, scratch);
-  else {
-    try {
-      writeFileSync(scratch, text, { flag: "wx", mode: old.mode });
-      chmodSync(scratch, old.mode);
-      renameSync(scratch, path);
-    } finally {
-      rmSync(scratch, { force: true });
-    }
-  }
+  replaceFile(path, text, `${path}.${process.pid}`, old?.mode);
 }
 
 /** Whether an entry serves the same stack of the same root, or names the same URL. */

@@ -1,3 +1,4 @@
+import { decode } from "../../../templates/schemas/document.ts";
 import { portOf } from "./workload.ts";
 
 /** A host that a value names, with what else the value says about the server. */
@@ -54,8 +55,8 @@ function mentionsOfUrl(url: RegExpExecArray): Mention[] {
   const [, scheme = "", login, authority = "", segment = "", rest = ""] = url;
   const { host, port, ...named } = optionsIn(rest);
   // Celery writes the virtual host `/` as a second slash.
-  const path = decoded(segment) || undefined;
-  const user = login?.includes(":") ? decoded(login.split(":", 1).join("")) : undefined;
+  const path = decode(segment) || undefined;
+  const user = login?.includes(":") ? decode(login.split(":", 1).join("")) : undefined;
   const shared = { scheme: scheme.toLowerCase(), path, named, user, port: portOf(port) };
   // In `scheme://bucket?endpoint=host`, the server is in the query.
   const inQuery = authority ? { named: { bucket: authority } } : shared;
@@ -77,15 +78,7 @@ function optionsIn(text: string): Record<string, string | undefined> {
   return Object.fromEntries(
     Object.entries(OPTIONS).map(([name, pattern]) => [
       name,
-      decoded(pattern.exec(text)?.[1] ?? "") || undefined,
+      decode(pattern.exec(text)?.[1] ?? "") || undefined,
     ]),
   );
-}
-
-function decoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }

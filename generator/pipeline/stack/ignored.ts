@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
-import { dirname, join, relative, sep } from "node:path";
+import { dirname, join } from "node:path";
 import ignore, { type Ignore } from "ignore";
-import { workTreeOf } from "../../foundation/repository-place.ts";
+import { portablePath, workTreeOf } from "../../foundation/repository-place.ts";
 
 /**
  * Returns a test of whether git ignores a file, given by its real path under `root`. It reads the
@@ -23,7 +23,7 @@ export function ignoredFiles(root: string): (file: string) => boolean {
   /** The nearest folder that has a rule for the path decides. */
   function isExcluded(path: string, suffix: string): boolean {
     for (let folder = dirname(path); ; folder = dirname(folder)) {
-      const verdict = rulesOf(folder).test(relative(folder, path).replaceAll(sep, "/") + suffix);
+      const verdict = rulesOf(folder).test(portablePath(folder, path) + suffix);
       if (verdict.ignored || verdict.unignored || folder === top) return verdict.ignored;
     }
   }

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { isAbsolute, join, relative, sep } from "node:path";
 import { failure } from "../../foundation/diagnostics/diagnostic.ts";
-import { workTreeOf } from "../../foundation/repository-place.ts";
+import { portablePath, workTreeOf } from "../../foundation/repository-place.ts";
 import { readText } from "../../foundation/yaml/read-text.ts";
 import { ignoredFiles } from "./ignored.ts";
 
@@ -22,7 +22,7 @@ export class RepositoryFiles {
   locate(path: string): string | undefined {
     const full = join(this.#root, path);
     if (!existsSync(full)) return undefined;
-    return relative(realpathSync(this.#root), realpathSync(full)).replaceAll(sep, "/") || ".";
+    return portablePath(realpathSync(this.#root), realpathSync(full)) || ".";
   }
 
   /** `.git` counts as outside, and is matched in any case, as a file system may do. */

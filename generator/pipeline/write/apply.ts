@@ -1,4 +1,4 @@
-import { mkdirSync, renameSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, renameSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Comparison } from "./compare.ts";
 import { MANIFEST, ownedBy, printManifest } from "./manifest.ts";
@@ -32,11 +32,18 @@ export function applyChanges(root: string, comparison: Comparison, scratch: stri
 }
 
 /** Replaces a file atomically. `scratch` must be on the same file system. */
-export function replaceFile(path: string, content: string | Uint8Array, scratch: string): void {
+export function replaceFile(
+  path: string,
+  content: string | Uint8Array,
+  scratch: string,
+  mode?: number,
+): void {
   mkdirSync(dirname(path), { recursive: true });
   rmSync(scratch, { force: true });
   try {
-    writeFileSync(scratch, content, { flag: "wx" });
+    writeFileSync(scratch, content, { flag: "wx", mode });
+    // The umask may have taken some of the mode away.
+    if (mode !== undefined) chmodSync(scratch, mode);
     renameSync(scratch, path);
   } catch (error) {
     rmSync(scratch, { force: true });
