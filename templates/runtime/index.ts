@@ -20,6 +20,7 @@ export { fromBase64, textOrBase64, wholeCharacters } from "./results/bytes.ts";
 export { exactNumber, parseExactJson } from "./results/exact-json.ts";
 export { page, takeWithin } from "./results/page.ts";
 export { namedRows, type Table } from "./results/rows.ts";
+export { refuseWildcard, searchNames } from "./results/search.ts";
 export { type MetricData, pageSeries, stepSeconds } from "./results/series.ts";
 export { formatTime, parseTime, timeRange } from "./results/time.ts";
 export { startServer } from "./start.ts";

@@ -30,7 +30,7 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "everything-mcp:49c0fc7d354b5d73"
+          image: "everything-mcp:2a0a78ec25810d52"
           ports:
             - { name: http, containerPort: 8080 }
           env:

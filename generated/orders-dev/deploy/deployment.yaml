@@ -30,7 +30,7 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "orders-dev-mcp:d122f61cf6aab12e"
+          image: "orders-dev-mcp:77b0fe93c8682b9e"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -30,7 +30,7 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "orders-prod-mcp:b99342db7b9658a4"
+          image: "orders-prod-mcp:744b0af8b267a431"
           ports:
             - { name: http, containerPort: 8080 }
           env:

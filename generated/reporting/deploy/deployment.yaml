@@ -30,7 +30,7 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "reporting-mcp:7faf8c46d448d8b9"
+          image: "reporting-mcp:be60c2013673eae5"
           ports:
             - { name: http, containerPort: 8080 }
           env:

@@ -36,7 +36,7 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "shop-mcp:665a8fbe3ddadddb"
+          image: "shop-mcp:13745339b65fa253"
           ports:
             - { name: http, containerPort: 8080 }
           env:

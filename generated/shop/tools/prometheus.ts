@@ -8,6 +8,8 @@ import {
   page,
   pageSeries,
   parseTime,
+  refuseWildcard,
+  searchNames,
   stepSeconds,
   TIME,
   TIME_RANGE,
@@ -24,7 +26,6 @@ import {
   showTarget,
   type Target,
 } from "gen-stack/services/prometheus/replies.ts";
-import { refuseWildcard, searchNames } from "gen-stack/services/prometheus/search.ts";
 
 const QUERY = { type: "string", minLength: 1, description: "A PromQL expression." } as const;
 

@@ -31,7 +31,7 @@ spec:
         - name: mcp
           # The tag is a hash of what goes into the image, so any change to it rolls the pods.
           # This name has no registry, so no cluster can pull it. Set components.mcp.attributes.image.
-          image: "watch-mcp:d2dee6f624a95243"
+          image: "watch-mcp:a252f1443357b5b7"
           ports:
             - { name: http, containerPort: 8080 }
           env:

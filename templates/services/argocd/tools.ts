@@ -1,9 +1,8 @@
-import { defineTool, PAGING, page } from "gen-stack/runtime";
+import { defineTool, PAGING, page, refuseWildcard, searchNames } from "gen-stack/runtime";
 import { get, identityOf, listApplications, listProjects, pathOf, readApplication } from "./api.ts";
 import { argocd } from "./client.ts";
 import type { AppEvent } from "./replies.ts";
 import { eventFilter, listResources } from "./resources.ts";
-import { refuseWildcard, searchNames } from "./search.ts";
 import { startSync } from "./sync.ts";
 import { showApplication, showEvents, showProject, showRow } from "./views.ts";
 

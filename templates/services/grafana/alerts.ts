@@ -1,7 +1,6 @@
-import { withoutCredentials } from "gen-stack/runtime";
+import { searchNames, withoutCredentials } from "gen-stack/runtime";
 import { ask, type GrafanaCall } from "./api.ts";
 import { Folders } from "./folders.ts";
-import { searchNames } from "./search.ts";
 
 const MOST_INSTANCES = 10;
 const URGENT_FIRST = ["firing", "pending", "recovering", "inactive"];

@@ -1,9 +1,15 @@
-import { HttpError, pathSegment, refusal, ToolError } from "gen-stack/runtime";
+import {
+  HttpError,
+  pathSegment,
+  refusal,
+  refuseWildcard,
+  searchNames,
+  ToolError,
+} from "gen-stack/runtime";
 import { ask, type GrafanaCall, search } from "./api.ts";
 import { Folders } from "./folders.ts";
 import type { Dashboard, Variable } from "./schema-classic.ts";
 import { type DashboardV2, toClassic } from "./schema-v2.ts";
-import { refuseWildcard, searchNames } from "./search.ts";
 
 /** The API that a 406 names, up to the uid. Nothing else in a reply can choose a path. */
 const NEWER_API = /\/apis\/dashboard\.grafana\.app\/v\w+\/namespaces\/[\w-]+\/dashboards\//;

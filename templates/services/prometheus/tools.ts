@@ -6,6 +6,8 @@ import {
   page,
   pageSeries,
   parseTime,
+  refuseWildcard,
+  searchNames,
   stepSeconds,
   TIME,
   TIME_RANGE,
@@ -15,7 +17,6 @@ import { get, post } from "./api.ts";
 import { prometheus } from "./client.ts";
 import { listLabelValues, listRuleGroups } from "./listings.ts";
 import { type Alert, byLabels, showAlert, showRules, showTarget, type Target } from "./replies.ts";
-import { refuseWildcard, searchNames } from "./search.ts";
 
 const QUERY = { type: "string", minLength: 1, description: "A PromQL expression." } as const;
 

@@ -1,4 +1,4 @@
-import { invalidInput } from "gen-stack/runtime";
+import { invalidInput } from "../define/errors.ts";
 
 /** The signs of a regular expression, or of another kind of wildcard. */
 const PATTERN = /[?^$|%[\\]|\.[*+]/;
